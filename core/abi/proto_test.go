@@ -20,7 +20,7 @@ func TestCodecAgreesWithProtobuf(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, root := range []reflect.Type{reflect.TypeFor[Input](), reflect.TypeFor[Output](), reflect.TypeFor[Job]()} {
+	for _, root := range []reflect.Type{reflect.TypeFor[Input](), reflect.TypeFor[Output](), reflect.TypeFor[Job](), reflect.TypeFor[Notice]()} {
 		t.Run(root.Name(), rapid.MakeCheck(func(t *rapid.T) {
 			ours := reflect.New(root)
 			fill(t, ours.Elem())
@@ -74,17 +74,11 @@ func fill(t *rapid.T, v reflect.Value) {
 
 func compare(t *rapid.T, ours reflect.Value, theirs protoreflect.Message) {
 	fields := theirs.Descriptor().Fields()
-	if len(theirs.GetUnknown()) > 0 || fields.Len() != ours.NumField() {
-		t.Fatalf("%s has other fields in core.proto than in Go", ours.Type())
+	if unknown := theirs.GetUnknown(); len(unknown) > 0 {
+		t.Fatalf("%s was written with the unknown fields %q", ours.Type(), unknown)
 	}
 	for i := range fields.Len() {
-		field := fields.Get(i)
-		v := ours.FieldByNameFunc(func(name string) bool {
-			return strings.EqualFold(name, strings.ReplaceAll(string(field.Name()), "_", ""))
-		})
-		switch {
-		case !v.IsValid():
-			t.Fatalf("Go has no %s", field.FullName())
+		switch field, v := fields.Get(i), ours.Field(i); {
 		case field.IsList():
 			list := theirs.Get(field).List()
 			if list.Len() != v.Len() {

@@ -5,30 +5,6 @@ import (
 	"strings"
 )
 
-// Templates hold a text for each locale. In JSON they are one object, with the locales as its names.
-type Templates struct {
-	EN string
-	NB string
-	SV string
-	DA string
-	FI string
-	// NO is another way to give NB. Configure moves it there.
-	NO string
-	// Others holds the texts of all other locales.
-	Others *Translations
-}
-
-// Fields implements Message.
-func (t *Templates) Fields(c *Codec) {
-	c.String(1, &t.EN)
-	c.String(2, &t.NB)
-	c.String(3, &t.SV)
-	c.String(4, &t.DA)
-	c.String(5, &t.FI)
-	c.String(6, &t.NO)
-	Optional(c, 7, &t.Others)
-}
-
 // Locales lists the languages that every core and every gateway has.
 var Locales = []string{"en", "nb", "sv", "da", "fi"}
 
@@ -94,41 +70,7 @@ func (t *Templates) All() []Translation {
 	return slices.DeleteFunc(all, func(t Translation) bool { return t.Text == "" })
 }
 
-// Translations is a list behind a pointer, which keeps Templates comparable.
-type Translations struct {
-	List []Translation
-}
-
-// Fields implements Message.
-func (t *Translations) Fields(c *Codec) { Repeated(c, 1, &t.List) }
-
-// A Translation is a template in one locale.
-type Translation struct {
-	Locale string
-	Text   string
-}
-
-// Fields implements Message.
-func (t *Translation) Fields(c *Codec) {
-	c.String(1, &t.Locale)
-	c.String(2, &t.Text)
-}
-
 func written(t Translation) bool { return strings.TrimSpace(t.Text) != "" }
-
-// An EmailTemplate replaces the subject, the text or both of one locale's mail.
-type EmailTemplate struct {
-	Locale  string `json:"-"`
-	Subject string `json:"subject,omitempty"`
-	Text    string `json:"text,omitempty"`
-}
-
-// Fields implements Message.
-func (t *EmailTemplate) Fields(c *Codec) {
-	c.String(1, &t.Locale)
-	c.String(2, &t.Subject)
-	c.String(3, &t.Text)
-}
 
 // EmailTemplates are in JSON an object, with the locales as its names.
 type EmailTemplates []EmailTemplate
@@ -141,18 +83,6 @@ func (l EmailTemplates) Find(locale string) *EmailTemplate {
 		}
 	}
 	return nil
-}
-
-// A NamedTemplate is an SMS, in any number of locales, that a start can ask for.
-type NamedTemplate struct {
-	Name  string
-	Texts Templates
-}
-
-// Fields implements Message.
-func (t *NamedTemplate) Fields(c *Codec) {
-	c.String(1, &t.Name)
-	c.Message(2, &t.Texts)
 }
 
 // NamedTemplates are in JSON an object of each name's texts.

@@ -23,33 +23,6 @@ const (
 	TryExpired = "expired"
 )
 
-// A Try is one request to one route.
-type Try struct {
-	Route string
-	// Verdict is one of the Try constants.
-	Verdict string
-	// Reason is the carrier's own explanation.
-	Reason string
-	// At is when it ended, in Unix milliseconds.
-	At int64
-}
-
-// Fields implements Message.
-func (t *Try) Fields(c *Codec) {
-	c.String(1, &t.Route)
-	c.String(2, &t.Verdict)
-	c.String(3, &t.Reason)
-	c.Int(4, &t.At)
-}
-
-// Tries is a list of tries, oldest first. Held by pointer, it leaves its holder comparable.
-type Tries struct {
-	List []Try
-}
-
-// Fields implements Message.
-func (t *Tries) Fields(c *Codec) { Repeated(c, 1, &t.List) }
-
 // ConversionHours is for how many hours a conversion counter is read.
 const ConversionHours = 24
 

@@ -5,23 +5,6 @@ import (
 	"strings"
 )
 
-// An Add changes one field of a stored counter.
-type Add struct {
-	Name  string
-	Field string
-	N     int64
-	// TTL is how long the whole counter lasts from now. Zero is for ever.
-	TTL int64
-}
-
-// Fields implements Message.
-func (a *Add) Fields(c *Codec) {
-	c.String(1, &a.Name)
-	c.String(2, &a.Field)
-	c.Int(3, &a.N)
-	c.Int(4, &a.TTL)
-}
-
 // UsageCounter names the counter of a tenant's usage on the UTC day of a time.
 func UsageCounter(tenant string, at int64) string {
 	return "usage1:" + tenant + ":" + strconv.FormatInt(at/86_400_000, 10)
