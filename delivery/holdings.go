@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"verifyd/core/abi"
 	"verifyd/internal/wait"
 	"verifyd/store"
 )
@@ -20,18 +21,17 @@ type holdings struct {
 }
 
 type holding struct {
+	*abi.Job
 	lease store.Lease
 	stop  context.CancelCauseFunc
 	// safeUntil is how long the lease is sure to last.
 	safeUntil time.Time
-	// tenant is empty until the job is opened.
-	tenant string
 }
 
 // add reports whether the job is new. After the store has been away for longer
 // than a lease, a worker may claim a job that it is still doing: that job takes
 // the new lease and goes on, so that a call is not cut off and dialled again.
-func (h *holdings) add(lease store.Lease, stop context.CancelCauseFunc) bool {
+func (h *holdings) add(job *abi.Job, lease store.Lease, stop context.CancelCauseFunc) bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.jobs == nil {
@@ -39,30 +39,27 @@ func (h *holdings) add(lease store.Lease, stop context.CancelCauseFunc) bool {
 	}
 	running, held := h.jobs[lease.ID]
 	if held {
-		stop = running.stop
+		job, stop = running.Job, running.stop
 	}
-	h.jobs[lease.ID] = holding{lease, stop, time.Now().Add(leaseTime - renewEvery), running.tenant}
+	h.jobs[lease.ID] = holding{job, lease, stop, time.Now().Add(leaseTime - renewEvery)}
 	return !held
 }
 
-func (h *holdings) opened(id, tenant string) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	job := h.jobs[id]
-	job.tenant = tenant
-	h.jobs[id] = job
-}
-
-// stopRevoked stops the jobs of tenants who are revoked meanwhile, until ctx ends.
-func (h *holdings) stopRevoked(ctx context.Context, revoked func(context.Context, string) bool) {
+// review stops the jobs that have expired or whose tenants are revoked, until ctx
+// ends. One sweep serves all jobs, so that none needs a timer of its own.
+func (h *holdings) review(ctx context.Context, revoked func(context.Context, string) bool) {
 	for wait.Pause(ctx, renewEvery) {
 		for _, job := range h.list() {
-			if job.tenant != "" && revoked(ctx, job.tenant) {
+			if expired(job.Job) {
+				job.stop(context.DeadlineExceeded)
+			} else if revoked(ctx, job.Tenant) {
 				job.stop(errRevoked)
 			}
 		}
 	}
 }
+
+func expired(job *abi.Job) bool { return time.Now().UnixMilli() >= job.ExpiresAt }
 
 // stop ends the job under whichever claim this worker has of it now.
 func (h *holdings) stop(id string) {
@@ -85,7 +82,7 @@ func (h *holdings) remove(id string) store.Lease {
 // renew keeps all leases alive, in one round trip a beat, until ctx ends.
 // While the store is down the jobs go on.
 func (h *holdings) renew(ctx context.Context, s store.Store) {
-	for wait.Pause(ctx, renewEvery); ctx.Err() == nil; wait.Pause(ctx, renewEvery) {
+	for wait.Pause(ctx, renewEvery) {
 		var leases []store.Lease
 		for _, job := range h.list() {
 			leases = append(leases, job.lease)

@@ -114,6 +114,9 @@ func codeKey(code string) string {
 // Judge returns what the operator has said of the first of a refusal's codes that
 // they named, or else usual. List the most exact code first.
 func (o *Options) Judge(usual Verdict, codes ...string) Verdict {
+	if len(o.overrides) == 0 {
+		return usual
+	}
 	for _, code := range codes {
 		if verdict, given := o.overrides[codeKey(code)]; given {
 			return verdict

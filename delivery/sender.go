@@ -9,7 +9,6 @@ package delivery
 import (
 	"context"
 	"errors"
-	"time"
 
 	"verifyd/core/abi"
 )
@@ -17,9 +16,9 @@ import (
 // A Sender delivers the jobs of one channel.
 type Sender interface {
 	// Send returns when the job is done or must go back to its queue. It is called
-	// from many goroutines. ctx ends at the job's expiry, with the cause
-	// ErrSessionOver when the session ends early, and with ErrShutdown when the
-	// process has waited long enough for it; Send then winds up promptly.
+	// from many goroutines, and winds up promptly when ctx ends. The cause is
+	// context.DeadlineExceeded within half a second of the job's expiry, ErrSessionOver
+	// when the session ends early, and ErrShutdown when the process has waited long enough.
 	Send(ctx context.Context, job *Job) Result
 }
 
@@ -70,8 +69,6 @@ type Result struct {
 	Reason    string
 	Route     string
 	Reference string
-	// RetryAfter, if not zero, replaces the backoff.
-	RetryAfter time.Duration
 	// Verdict, Receipt, Doubt and Tries are those of abi.Outcome.
 	Verdict        Verdict
 	Receipt, Doubt bool

@@ -164,6 +164,23 @@ func TestSmallTenantGetsItsShareOfASlowRoute(t *testing.T) {
 	}
 }
 
+func TestWorkerHoldsNoMoreThanItsConcurrency(t *testing.T) {
+	onSite(t, func(t *testing.T, s *site) {
+		slow := carrier(t, "name=slow").does(func(context.Context, *Try) Answer {
+			time.Sleep(time.Minute)
+			return Answer{Verdict: Accepted}
+		})
+		s.gateway(slow)
+		s.queue("acme", 600, time.Hour)
+		s.queue("acme", 600, time.Hour)
+		time.Sleep(time.Second)
+		first := slow.asked()
+		if time.Sleep(2 * time.Minute); first != 1024 || slow.asked() != 1200 {
+			t.Errorf("%d tries at first, and %d in the end", first, slow.asked())
+		}
+	})
+}
+
 func TestGatewayWithADeadRouteLeavesJobsToAnother(t *testing.T) {
 	onSite(t, func(t *testing.T, s *site) {
 		dead, alive := carrier(t, "name=dead").says(Answer{Verdict: Broken}), carrier(t, "name=alive")

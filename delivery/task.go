@@ -1,7 +1,6 @@
 package delivery
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -19,68 +18,76 @@ var jobBackoff = wait.Backoff{First: 500 * time.Millisecond, Most: 15 * time.Sec
 // reportPatience is how long an outcome waits for a store that is down. No session lives longer.
 const reportPatience = abi.MaxTTLSeconds * time.Second
 
-// runTask hands a job to the Sender and stores what came of it.
+// errUnderWay is for the claim of a job that this worker is doing already.
+var errUnderWay = errors.New("the job is under way")
+
+// runTask does a job, and gives it back to its queue unless that was the end of it.
 func (w *Worker) runTask(ctx context.Context, task *store.Claimed) {
 	sendCtx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	if !w.held.add(task.Lease, stop) {
-		w.arriving.Add(-1)
+	job, err := w.hold(ctx, task, stop)
+	if w.arriving.Add(-1); errors.Is(err, errUnderWay) {
 		return
 	}
-	job, err := w.open(ctx, task)
-	if err == nil && w.Revoked != nil {
-		if w.held.opened(task.ID, job.Tenant); w.Revoked(ctx, job.Tenant) {
-			stop(errRevoked)
-		}
-	}
-	w.arriving.Add(-1)
-	after, again := jobBackoff.Jittered(task.Claims), true
-	if err == nil {
-		after, again = w.send(ctx, sendCtx, task, job)
-	}
+	again := err != nil || w.send(ctx, sendCtx, task, job)
 	if lease := w.held.remove(task.ID); again {
+		var after time.Duration
+		if sendCtx.Err() == nil { // A job that was cut short, and is still wanted, is for another worker at once.
+			after = jobBackoff.Jittered(task.Claims)
+		}
 		// If this fails the lease runs out, to the same effect.
 		_ = w.Store.Release(context.WithoutCancel(ctx), lease, after)
 	}
 }
 
-// open unseals a job, and reads its note if it has been claimed before.
-func (w *Worker) open(ctx context.Context, task *store.Claimed) (*Job, error) {
+// hold unseals a job and keeps its lease. It reads the job's note if it has been claimed before.
+func (w *Worker) hold(ctx context.Context, task *store.Claimed, stop context.CancelCauseFunc) (*Job, error) {
 	job := &Job{Lapses: task.Lapses}
-	if err := w.Keys.OpenJob(task.Body, &job.Job); err != nil {
+	err := w.Keys.OpenJob(task.Body, &job.Job)
+	switch {
+	case !w.held.add(&job.Job, task.Lease, stop):
+		return nil, errUnderWay
+	case err != nil:
 		w.Log.Error("cannot open a job; this gateway needs the edges' --secret or its --job-key", "job", task.ID, "error", err)
 		return nil, err
+	case task.Claims > 1:
+		if err := w.readNote(ctx, task, &job.Note); err != nil {
+			return nil, err
+		}
 	}
-	if task.Claims == 1 {
-		return job, nil
+	if w.revoked(ctx, job.Tenant) {
+		stop(errRevoked)
 	}
-	note, err := store.Get(ctx, w.Store, task.Partition, noteOf(task))
-	if err != nil || note.Version == store.Absent {
-		return job, err
+	return job, nil
+}
+
+func (w *Worker) readNote(ctx context.Context, task *store.Claimed, note *Note) error {
+	record, err := store.Get(ctx, w.Store, task.Partition, noteOf(task))
+	if err != nil || record.Version == store.Absent {
+		return err
 	}
-	return job, abi.DecodeStored(note.Value, &job.Note)
+	return abi.DecodeStored(record.Value, note)
 }
 
 func noteOf(task *store.Claimed) string { return "note:" + task.ID }
 
-// send reports whether the job should be claimed again, and how soon. sendCtx ends when the job is withdrawn.
-func (w *Worker) send(ctx, sendCtx context.Context, task *store.Claimed, job *Job) (after time.Duration, again bool) {
-	expiry := time.UnixMilli(job.ExpiresAt)
-	sendCtx, cancel := context.WithDeadline(sendCtx, expiry)
-	defer cancel()
-	drop := []store.Drop{{Queue: task.Queue, ID: task.ID}}
-	if errors.Is(sendCtx.Err(), context.DeadlineExceeded) {
-		w.commit(ctx, store.Txn{Partition: task.Partition, Drops: drop})
-		return 0, false
+func dropOf(task *store.Claimed) []store.Drop { return []store.Drop{{Queue: task.Queue, ID: task.ID}} }
+
+// send hands a job to the Sender, stores what came of it, and reports whether the
+// job should be claimed again. sendCtx ends when the job is stopped.
+func (w *Worker) send(ctx, sendCtx context.Context, task *store.Claimed, job *Job) (again bool) {
+	if expired(&job.Job) {
+		w.commit(ctx, store.Txn{Partition: task.Partition, Drops: dropOf(task)})
+		return false
 	}
 	job.Keep = func() {
-		note := store.Put(noteOf(task), abi.EncodeStored(&job.Note), max(time.Until(expiry), time.Second))
+		note := store.Put(noteOf(task), abi.EncodeStored(&job.Note), max(time.Until(time.UnixMilli(job.ExpiresAt)), time.Second))
 		w.commit(ctx, store.Txn{Partition: task.Partition, Writes: []store.Write{note}})
 	}
 	job.Progress = func(r Result) {
 		txn := Report(&job.Job, r)
 		if r.Last {
-			txn.Drops = drop
+			txn.Drops = dropOf(task)
 			w.held.stop(task.ID) // A repeat that still waits for its turn is not needed.
 		}
 		w.reporting.Add(1)
@@ -93,24 +100,25 @@ func (w *Worker) send(ctx, sendCtx context.Context, task *store.Claimed, job *Jo
 		// Like one that expires in the queue, it is not charged.
 		result = Result{Outcome: abi.OutcomeFailed, Reason: cause.Error(), Verdict: abi.TryExpired, Doubt: result.Doubt, Tries: result.Tries}
 	default:
-		// The try was cut short, which says nothing about the recipient. If the
-		// job is still wanted, another worker gets it.
-		return 0, true
+		return true // The try was cut short, which says nothing about the recipient.
 	}
-	after, again = cmp.Or(result.RetryAfter, jobBackoff.Jittered(task.Claims)), result.again()
-	if result.Outcome == "" {
-		return after, again
+	if result.Outcome != "" {
+		w.report(ctx, task, job, result)
 	}
-	w.record(ctx, job, result)
-	if !again && w.Apply != nil && w.Apply(ctx, outcomeOf(&job.Job, result), task.Lease) == nil {
-		return 0, false
+	return result.again()
+}
+
+// report gets a result to the edges. One that ends the job drops it in the same commit.
+func (w *Worker) report(ctx context.Context, task *store.Claimed, job *Job, r Result) {
+	w.record(ctx, job, r)
+	if !r.again() && w.Apply != nil && w.Apply(ctx, outcomeOf(&job.Job, r), task.Lease) == nil {
+		return
 	}
-	txn := Report(&job.Job, result)
-	if !again {
-		txn.Drops = drop
+	txn := Report(&job.Job, r)
+	if !r.again() {
+		txn.Drops = dropOf(task)
 	}
 	w.commit(ctx, txn)
-	return after, again
 }
 
 // commit tries until the store takes the transaction. Its tasks have fixed ids
@@ -128,7 +136,7 @@ func (w *Worker) commit(ctx context.Context, txn store.Txn) {
 	}
 }
 
-// record counts and logs a try.
+// record counts and logs a result.
 func (w *Worker) record(ctx context.Context, job *Job, r Result) {
 	if w.Count != nil {
 		w.Count(r.Outcome)

@@ -21,7 +21,7 @@ const (
 	claimBatch = 256
 	// storePause spaces the tries at a store that is down.
 	storePause = 250 * time.Millisecond
-	// roomPause spaces the looks at routes that have all the jobs they can use.
+	// roomPause spaces the looks for room, while the worker or its routes have all the jobs they can use.
 	roomPause = 10 * time.Millisecond
 	// A worker whose routes carry nothing stays away for standBack between claims of
 	// glance, so that other processes get the jobs first.
@@ -50,15 +50,15 @@ type Worker struct {
 	Log   *slog.Logger
 	// Revoked, if not nil, reports whether a tenant's jobs are to be turned away unsent.
 	Revoked func(ctx context.Context, tenant string) bool
-	// Count, if not nil, is told the outcome of each try.
+	// Count, if not nil, is told the outcome of each result.
 	Count func(outcome string)
 	// Apply, if not nil, is a shortcut to an edge in this process: it applies an
 	// outcome and drops its job. If it fails, the outcome goes through the store.
 	Apply func(ctx context.Context, outcome abi.Event, job store.Lease) error
 
 	held holdings
-	// arriving counts the jobs that are claimed but not yet with the Sender.
-	arriving atomic.Int64
+	// claimed counts the jobs that it holds, and arriving those of them that are not yet with the Sender.
+	claimed, arriving atomic.Int64
 	// reporting counts the results that are on their way to the store in the background.
 	reporting atomic.Int64
 }
@@ -66,32 +66,21 @@ type Worker struct {
 // Run works until ctx ends, and returns when the jobs under way are done.
 func (w *Worker) Run(ctx context.Context) {
 	jobCtx, abort := context.WithCancelCause(context.WithoutCancel(ctx))
-	var renewer, jobs sync.WaitGroup
-	renewer.Go(func() { w.held.renew(jobCtx, w.Store) })
-	if w.Revoked != nil {
-		renewer.Go(func() { w.held.stopRevoked(jobCtx, w.Revoked) })
-	}
+	var upkeep, jobs sync.WaitGroup
+	upkeep.Go(func() { w.held.renew(jobCtx, w.Store) })
+	upkeep.Go(func() { w.held.review(jobCtx, w.revoked) })
 
 	// A goroutine that is done with a job waits for the next, since a new one must grow its stack again.
-	slots, handed := make(chan struct{}, w.Concurrency), make(chan *store.Claimed)
+	handed := make(chan *store.Claimed)
 	work := func(task *store.Claimed) {
 		for ; task != nil; task = <-handed {
 			w.runTask(jobCtx, task)
-			<-slots
+			w.claimed.Add(-1)
 		}
 	}
-	for {
-		free := takeSlots(ctx, slots)
-		if free == 0 {
-			break
-		}
-		tasks, err := w.claim(ctx, free)
-		for range free - len(tasks) {
-			<-slots
-		}
-		if err != nil {
-			wait.Pause(ctx, storePause)
-		}
+	for ctx.Err() == nil {
+		tasks := w.claim(ctx)
+		w.claimed.Add(int64(len(tasks)))
 		w.arriving.Add(int64(len(tasks)))
 		for i := range tasks {
 			select {
@@ -109,47 +98,34 @@ func (w *Worker) Run(ctx context.Context) {
 	for w.reporting.Load() > 0 && wait.Pause(jobCtx, roomPause) {
 	}
 	abort(ErrShutdown)
-	renewer.Wait()
+	upkeep.Wait()
 }
 
-// claim takes up to limit jobs, once the routes have use for any.
-func (w *Worker) claim(ctx context.Context, limit int) ([]store.Claimed, error) {
-	for w.Room != nil {
-		room, flowing := w.Room()
-		if room -= int(w.arriving.Load()); room > 0 {
-			limit = min(limit, room)
-			if flowing {
-				break
-			}
-			wait.Pause(ctx, standBack)
-			ctx, cancel := context.WithTimeout(ctx, glance)
-			defer cancel()
-			tasks, _ := w.Store.Claim(ctx, w.Channel, limit, leaseTime) // It has paused already.
-			return tasks, nil
-		}
-		if !wait.Pause(ctx, roomPause) {
-			return nil, ctx.Err()
-		}
+// claim takes as many jobs as the worker and its routes have room for. It returns none only after a pause.
+func (w *Worker) claim(ctx context.Context) []store.Claimed {
+	limit, flowing := min(w.Concurrency-int(w.claimed.Load()), claimBatch), true
+	if w.Room != nil {
+		var room int
+		room, flowing = w.Room()
+		limit = min(limit, room-int(w.arriving.Load()))
 	}
-	return w.Store.Claim(ctx, w.Channel, limit, leaseTime)
+	if limit <= 0 {
+		wait.Pause(ctx, roomPause)
+		return nil
+	}
+	if !flowing {
+		wait.Pause(ctx, standBack)
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, glance)
+		defer cancel()
+	}
+	tasks, err := w.Store.Claim(ctx, w.Channel, limit, leaseTime)
+	if err != nil {
+		wait.Pause(ctx, storePause)
+	}
+	return tasks
 }
 
-// takeSlots waits for one free slot and takes what more it can. It returns 0 once ctx has ended.
-func takeSlots(ctx context.Context, slots chan<- struct{}) int {
-	if ctx.Err() != nil {
-		return 0
-	}
-	select {
-	case slots <- struct{}{}:
-	case <-ctx.Done():
-		return 0
-	}
-	for taken := 1; taken < claimBatch; taken++ {
-		select {
-		case slots <- struct{}{}:
-		default:
-			return taken
-		}
-	}
-	return claimBatch
+func (w *Worker) revoked(ctx context.Context, tenant string) bool {
+	return w.Revoked != nil && w.Revoked(ctx, tenant)
 }

@@ -144,6 +144,20 @@ func TestLongSendKeepsItsJobUntilTheSessionEnds(t *testing.T) {
 	})
 }
 
+func TestSendIsStoppedAndItsJobDroppedWhenItExpires(t *testing.T) {
+	var cause error
+	onShift(t, untilStopped(&cause), func(s *shift) {
+		time.Sleep(time.Minute - time.Millisecond)
+		s.queued(abi.SMS, 1)
+		time.Sleep(renewEvery)
+		s.queued(abi.SMS, 0)
+		if !errors.Is(cause, context.DeadlineExceeded) {
+			s.t.Errorf("cause %v", cause)
+		}
+		s.queued(abi.EventQueue, 0)
+	})
+}
+
 func TestShutdownHandsAnUnfinishedJobBack(t *testing.T) {
 	var cause error
 	onShift(t, untilStopped(&cause), func(s *shift) {
@@ -185,10 +199,10 @@ func TestRefusedLeaseThatMayHaveRunOutWaitsForTheWorkersOwnClaim(t *testing.T) {
 		ctx, stop := context.WithCancelCause(t.Context())
 		defer stop(nil)
 		first, second := store.Lease{ID: "job", Claims: 1}, store.Lease{ID: "job", Claims: 2}
-		h.add(first, stop)
+		h.add(nil, first, stop)
 		time.Sleep(2 * leaseTime)
 		h.hear(first, false, time.Now())
-		if h.add(second, nil); ctx.Err() != nil {
+		if h.add(nil, second, nil); ctx.Err() != nil {
 			t.Fatal("the job was stopped")
 		}
 		if h.hear(second, false, time.Now()); ctx.Err() == nil {

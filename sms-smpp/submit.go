@@ -9,7 +9,6 @@ import (
 
 	"verifyd/core/abi"
 	"verifyd/delivery"
-	"verifyd/internal/gsm"
 	"verifyd/internal/smpp"
 )
 
@@ -19,8 +18,8 @@ const partRetries = 4
 // Try submits the parts of a job's text in order over one bind, and stops at
 // the first that is not accepted. The reference is the id of the first part.
 func (s *smsc) Try(ctx context.Context, try *delivery.Try) delivery.Answer {
-	job, sender := &try.Job.Job, cmp.Or(try.RouteSender, try.Sender)
-	parts, err := compose(job, sender, s.account)
+	job := &try.Job.Job
+	parts, err := compose(job, cmp.Or(try.RouteSender, try.Sender), s.account)
 	switch {
 	case errors.Is(err, errNoNumber):
 		return delivery.Answer{Verdict: delivery.Recipient, Reason: err.Error(), Local: true}
@@ -32,7 +31,7 @@ func (s *smsc) Try(ctx context.Context, try *delivery.Try) delivery.Answer {
 		return delivery.Answer{Verdict: delivery.Broken, Reason: link.err.Error()}
 	}
 	var room [maxSegments]string
-	ids := room[:0]
+	sender, ids := parts[0].Source.Value, room[:0]
 	for retries := 0; ; {
 		r := s.submit(ctx, link.conn, job, &parts[len(ids)])
 		last := len(ids) == len(parts)-1
@@ -43,11 +42,11 @@ func (s *smsc) Try(ctx context.Context, try *delivery.Try) delivery.Answer {
 		a := s.judge(r)
 		switch {
 		case a.Verdict == delivery.Accepted && last:
-			return s.accepted(ctx, job, sender, append(ids, r.messageID))
+			return s.accepted(job, sender, append(ids, r.messageID))
 		case a.Verdict == delivery.Accepted:
 			ids, retries = append(ids, r.messageID), 0
 		case r.late != nil && last:
-			a.Late = s.listen(context.WithoutCancel(ctx), r, job, sender, slices.Clone(ids))
+			a.Late = s.listen(r, job, sender, slices.Clone(ids))
 			return a
 		case a.Verdict == delivery.SlowDown && len(ids) > 0 && retries < partRetries:
 			// Were the message to start over, an SMSC with a low limit might spend its
@@ -76,16 +75,15 @@ func (s *smsc) submit(ctx context.Context, c *conn, job *abi.Job, m *smpp.Messag
 }
 
 // accepted lets the receipts of a message find its session.
-func (s *smsc) accepted(ctx context.Context, job *abi.Job, sender string, ids []string) delivery.Answer {
+func (s *smsc) accepted(job *abi.Job, sender string, ids []string) delivery.Answer {
 	if s.tracker != nil && s.receipts != 0 {
-		from, _ := gsm.ParseSender(sender) // compose has read it.
-		s.tracker.Submitted(ctx, job, from.Value, s.Name, ids)
+		s.tracker.Submitted(job, sender, s.Name, ids)
 	}
 	return delivery.Answer{Verdict: delivery.Accepted, Reference: ids[0]}
 }
 
 // listen passes on a late response to a message's last part. ids are those of the parts before it.
-func (s *smsc) listen(ctx context.Context, r reply, job *abi.Job, sender string, ids []string) <-chan delivery.Answer {
+func (s *smsc) listen(r reply, job *abi.Job, sender string, ids []string) <-chan delivery.Answer {
 	late := make(chan delivery.Answer, 1)
 	go func() {
 		defer close(late)
@@ -94,7 +92,7 @@ func (s *smsc) listen(ctx context.Context, r reply, job *abi.Job, sender string,
 		}
 		switch a := s.judge(r); {
 		case a.Verdict == delivery.Accepted:
-			late <- s.accepted(ctx, job, sender, append(ids, r.messageID))
+			late <- s.accepted(job, sender, append(ids, r.messageID))
 		case r.err == nil:
 			late <- a
 		}

@@ -72,7 +72,7 @@ func (m *Message) Receipt() (Receipt, bool) {
 // receiptText returns what precedes "text:", as printable ASCII in lower case.
 // Leaving NULs out reads UCS-2 as well, which SMSCs use when the message did.
 func receiptText(data []byte) string {
-	b := make([]byte, 0, maxReceiptText)
+	b := append(make([]byte, 0, 1+maxReceiptText), ' ') // Each field follows a space.
 	for _, c := range data[:min(len(data), maxReceiptText)] {
 		switch {
 		case c == 0:
@@ -84,7 +84,7 @@ func receiptText(data []byte) string {
 			b = append(b, c)
 		}
 	}
-	text, _, quotes := strings.Cut(" "+string(b), "text:")
+	text, _, quotes := strings.Cut(string(b), "text:")
 	if !quotes && len(data) > maxReceiptText {
 		return text[:strings.LastIndexByte(text, ' ')] // A cut id could be another message's.
 	}

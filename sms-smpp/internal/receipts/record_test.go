@@ -33,7 +33,7 @@ func BenchmarkSubmitted(b *testing.B) {
 	before, id := used(), int64(0x39f99dd5)
 	for b.Loop() {
 		id++
-		tracker.Submitted(b.Context(), &job, job.Sender, "smsc:2775", []string{strconv.FormatInt(id, 16)})
+		tracker.Submitted(&job, job.Sender, "smsc:2775", []string{strconv.FormatInt(id, 16)})
 	}
 	b.ReportMetric((used()-before)/float64(b.N), "valkey-B/op")
 }

@@ -10,6 +10,7 @@ import (
 
 	"verifyd/core/abi"
 	"verifyd/delivery"
+	"verifyd/internal/wait"
 	"verifyd/store"
 )
 
@@ -66,10 +67,7 @@ func (t *Tracker) revisitParked(ctx context.Context) {
 			err = t.settle(context.WithoutCancel(ctx), batch)
 		}
 		if err != nil { // The leases run out, and the receipts come back.
-			select {
-			case <-ctx.Done():
-			case <-time.After(storePause):
-			}
+			wait.Pause(ctx, storePause)
 		}
 	}
 }
@@ -128,13 +126,13 @@ func (f *failure) judgeStored(ids []string, results []store.Result, now time.Tim
 	return f.judge(ids, records, now)
 }
 
-func (t *Tracker) park(h *hearing, wait time.Duration) store.Txn {
+func (t *Tracker) park(h *hearing, after time.Duration) store.Txn {
 	partition, id := h.lease.Partition, h.lease.ID
 	if id == "" {
 		n := rand.Uint64()
 		partition, id = store.Partition(n%256), strconv.FormatUint(n, 36)
 	}
-	return store.Txn{Partition: partition, Tasks: []store.Task{{Queue: t.queue(), ID: id, Body: abi.EncodeStored(&h.failure), After: wait}}}
+	return store.Txn{Partition: partition, Tasks: []store.Task{{Queue: t.queue(), ID: id, Body: abi.EncodeStored(&h.failure), After: after}}}
 }
 
 func (t *Tracker) report(f *failure, m *message) store.Txn {

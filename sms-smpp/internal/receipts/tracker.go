@@ -60,8 +60,10 @@ func New(s store.Store, smsc string, format IDFormat, blame Blame, log *slog.Log
 }
 
 // Submitted records the ids of a message's parts, of which ids[0] is the
-// outcome's Reference. It takes one commit, and another if an id is in use.
-func (t *Tracker) Submitted(ctx context.Context, job *abi.Job, sender, route string, ids []string) {
+// outcome's Reference. It takes one commit, and another if an id is in use. It
+// has no context, since the record is wanted even if the session is over: it keeps
+// this message's receipt from another with a like id.
+func (t *Tracker) Submitted(job *abi.Job, sender, route string, ids []string) {
 	if len(ids) == 0 || ids[0] == "" {
 		return // No failure can undo a delivery that has no reference.
 	}
@@ -74,9 +76,7 @@ func (t *Tracker) Submitted(ctx context.Context, job *abi.Job, sender, route str
 	if route != t.usualRoute() {
 		m.route = route
 	}
-	// The record is wanted even if the session is over: it keeps this message's
-	// receipt from another with a like id.
-	if err := t.record(context.WithoutCancel(ctx), m, ids); err != nil {
+	if err := t.record(m, ids); err != nil {
 		t.log.Warn("a message's id was not stored, so its receipt will be dropped", "smsc", t.smsc, "session", job.Session, "error", err)
 	}
 }
@@ -85,7 +85,7 @@ func (t *Tracker) Submitted(ctx context.Context, job *abi.Job, sender, route str
 func (t *Tracker) usualRoute() string { return t.smsc[strings.LastIndexByte(t.smsc, '@')+1:] }
 
 // record adds m to the record of each id. It guesses that there is none yet.
-func (t *Tracker) record(ctx context.Context, m message, ids []string) error {
+func (t *Tracker) record(m message, ids []string) error {
 	pending := make(map[string]store.Record, len(ids))
 	for _, id := range ids {
 		if id = canonical(id); id != "" {
@@ -113,7 +113,7 @@ func (t *Tracker) record(ctx context.Context, m message, ids []string) error {
 				txns, tried = append(txns, txn), append(tried, id)
 			}
 		}
-		results, err := t.store.Commit(ctx, txns...)
+		results, err := t.store.Commit(context.Background(), txns...)
 		if err != nil {
 			return err
 		}

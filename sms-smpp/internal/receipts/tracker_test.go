@@ -71,7 +71,7 @@ func blameRoute(state, _ string) delivery.Verdict {
 func sessionID(n int) string { return fmt.Sprintf("%08x-0000-4000-8000-00000000abcd", n) }
 
 func submit(tracker *Tracker, session int, recipient string, ids ...string) {
-	tracker.Submitted(context.Background(), &abi.Job{
+	tracker.Submitted(&abi.Job{
 		Tenant: "default", Session: sessionID(session), Recipient: recipient,
 		ExpiresAt: time.Now().Add(10 * time.Minute).UnixMilli(),
 	}, "+4722000000", "route", ids)
