@@ -101,6 +101,9 @@ func ends(t *testing.T, r *Router, job *Job, outcome, route string) Result {
 	return result
 }
 
+// told returns the tries that the core reads from a result.
+func told(r Result) []abi.Try { return outcomeOf(new(abi.Job), r).Outcome.AllTries() }
+
 func goesBy(t *testing.T, r *Router, route string) {
 	t.Helper()
 	ends(t, r, newJob(), abi.OutcomeDelivered, route)
@@ -258,12 +261,30 @@ func TestRetryAfterHoldsForEveryJobAndAddress(t *testing.T) {
 func TestJobThatOnlyWaitedHasAVerdictButNoTry(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := routerOf(t, carrier(t, "name=only").says(Answer{Verdict: Broken, RetryAfter: time.Minute}))
-		job := newJob()
-		if told := outcomeOf(&job.Job, ends(t, r, job, abi.OutcomeRetrying, "only")).Outcome.AllTries(); len(told) != 1 {
-			t.Errorf("the job that was tried tells of %+v", told)
+		if tries := told(ends(t, r, newJob(), abi.OutcomeRetrying, "only")); len(tries) != 1 {
+			t.Errorf("the job that was tried tells of %+v", tries)
 		}
-		if result := ends(t, r, newJob(), abi.OutcomeRetrying, "only"); result.Verdict != Broken || result.Reason != "only says broken" || len(result.Tries.List) != 0 {
+		if result := ends(t, r, newJob(), abi.OutcomeRetrying, "only"); result.Verdict != Broken || result.Reason != "only says broken" || len(told(result)) != 0 {
 			t.Errorf("%+v", result)
+		}
+	})
+}
+
+func TestEachTryIsToldOnceAndALoneOneIsNotListed(t *testing.T) {
+	pair(t, func(t *testing.T, r *Router, main, backup *scripted) {
+		if result := ends(t, r, newJob(), abi.OutcomeDelivered, "main"); result.Tries != nil || len(told(result)) != 1 {
+			t.Errorf("a lone try gave %+v", result)
+		}
+		main.says(Answer{Verdict: NotHere})
+		backup.does(func(_ context.Context, try *Try) Answer {
+			try.Accepted("135790 was read", "call")
+			return Answer{Verdict: Accepted, Reason: "hung up"}
+		})
+		job, early := newJob(), Result{}
+		job.Progress = func(r Result) { early = r }
+		final := ends(t, r, job, abi.OutcomeDelivered, "backup")
+		if tries := told(early); len(tries) != 2 || tries[1].Reason != "[code] was read" || len(told(final)) != 0 {
+			t.Errorf("first %+v, and then %+v", tries, told(final))
 		}
 	})
 }
