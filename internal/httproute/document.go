@@ -24,8 +24,10 @@ func NewDocument(body []byte) Document {
 }
 
 // Field returns the value at a path such as messages.0.id, or "" if there is none.
-func (d Document) Field(path string) string {
-	switch value := d.at(path).(type) {
+func (d Document) Field(path string) string { return asText(d.at(path)) }
+
+func asText(node any) string {
+	switch value := node.(type) {
 	case string:
 		return value
 	case json.Number:
@@ -50,8 +52,8 @@ func (d Document) List(path string) []Document {
 func (d Document) Members() map[string]string {
 	object, _ := d.tree.(map[string]any)
 	members := make(map[string]string, len(object))
-	for name := range object {
-		members[name] = d.Field(name)
+	for name, value := range object {
+		members[name] = asText(value)
 	}
 	return members
 }
