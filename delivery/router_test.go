@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -256,6 +257,20 @@ func TestRetryAfterHoldsForEveryJobAndAddress(t *testing.T) {
 			t.Errorf("asked %d times in %v", only.asked(), time.Since(began))
 		}
 	})
+}
+
+func TestRetryAfterHasACap(t *testing.T) {
+	for _, verdict := range []Verdict{SlowDown, Broken} {
+		pair(t, func(t *testing.T, r *Router, main, _ *scripted) {
+			main.says(Answer{Verdict: verdict, RetryAfter: math.MaxInt64})
+			goesBy(t, r, "backup")
+			main.says(Answer{Verdict: Accepted})
+			time.Sleep(maxRetryAfter - time.Second)
+			goesBy(t, r, "backup")
+			time.Sleep(time.Second)
+			goesBy(t, r, "main")
+		})
+	}
 }
 
 func TestJobThatOnlyWaitedHasAVerdictButNoTry(t *testing.T) {

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"verifyd/delivery"
+	"verifyd/internal/wait"
 )
 
 const (
@@ -149,7 +150,7 @@ func (a *Account) exchange(ctx context.Context, r Request) (*Reply, error) {
 	// The status stands even if the body is cut short.
 	body, _ := io.ReadAll(io.LimitReader(resp.Body, maxAnswer))
 	a.trace("< ", resp.Status, resp.Header, body)
-	return &Reply{Document: NewDocument(body), Status: resp.StatusCode, retryAfter: retryAfter(resp.Header.Get("Retry-After"), time.Now()), account: a}, nil
+	return &Reply{Document: NewDocument(body), Status: resp.StatusCode, retryAfter: wait.RetryAfter(resp.Header, time.Now()), account: a}, nil
 }
 
 // discreet drops the URL from an error, since its query may hold the message.

@@ -80,12 +80,14 @@ func TestStatusesHaveVerdictsThatOptionsOverride(t *testing.T) {
 	}
 }
 
-func TestRetryAfterMayBeADate(t *testing.T) {
+func TestRetryAfterHoldsHoweverLongAndWhateverTheProvidersClock(t *testing.T) {
 	t.Parallel()
-	now := time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC)
-	for header, want := range map[string]time.Duration{"Fri, 02 Jan 2026 03:05:05 GMT": time.Minute, "Fri, 02 Jan 2026 03:00:00 GMT": 0, "-1": 0, "soon": 0} {
-		if got := retryAfter(header, now); got != want {
-			t.Errorf("%s: %s, want %s", header, got, want)
+	p := peer.Provider(t, 200, "")
+	a := open(t, p.Addr, "")
+	for _, header := range []string{"99999999999", "Sat, 02 Jan 2010 03:05:05 GMT"} {
+		p.Answer(503, "", "Retry-After", header, "Date", "Sat, 02 Jan 2010 03:04:05 GMT")
+		if got := a.Send(t.Context(), post, readID); got.Verdict != delivery.SlowDown || got.RetryAfter < time.Minute {
+			t.Errorf("%s: %+v", header, got)
 		}
 	}
 }

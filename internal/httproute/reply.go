@@ -80,17 +80,6 @@ func (r *Reply) byStatus() delivery.Verdict {
 	}
 }
 
-// retryAfter reads that header: seconds, or a date (RFC 9110 §10.2.3).
-func retryAfter(header string, now time.Time) time.Duration {
-	if seconds, err := strconv.ParseUint(header, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if at, err := http.ParseTime(header); err == nil {
-		return max(at.Sub(now), 0)
-	}
-	return 0
-}
-
 // A Table gives a provider's codes their usual verdicts.
 type Table map[string]delivery.Verdict
 

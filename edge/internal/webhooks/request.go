@@ -22,6 +22,7 @@ import (
 	"verifyd/edge/internal/api"
 	"verifyd/edge/internal/tenants"
 	"verifyd/edge/internal/web"
+	"verifyd/internal/wait"
 )
 
 const (
@@ -139,7 +140,7 @@ func (s *Service) attempt(ctx context.Context, w *tenants.Webhook, n *abi.Notice
 	case resp.StatusCode == http.StatusGone:
 		a.gone, a.detail = true, a.detail+"; nothing more is sent until the webhook is added again"
 	default:
-		a.rest = retryAfter(resp.Header, time.Now())
+		a.rest = wait.RetryAfter(resp.Header, time.Now())
 	}
 	return a
 }
