@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"verifyd/core/abi"
+	"verifyd/internal/mask"
 )
 
 // maxDoubts is the first try and its one repeat.
@@ -68,7 +69,7 @@ func (e *errand) try(ctx context.Context, t turn) Answer {
 	case a.Local, ctx.Err() != nil:
 		heard = Answer{} // The route was not asked, or the try was cut short.
 	default:
-		heard.Reason = discreet(a.Reason, &e.job.Job)
+		heard.Reason = mask.Reason(a.Reason, e.job.Recipient, e.job.Code)
 	}
 	t.end(heard)
 	return a
@@ -94,7 +95,7 @@ func (e *errand) doubt(route *Route, a Answer) {
 				progress(deliveredLate(job, route, late.Reference))
 			}
 			// This comes second, since it opens the route to a repeat that waits.
-			late.Reason = discreet(late.Reason, job)
+			late.Reason = mask.Reason(late.Reason, job.Recipient, job.Code)
 			route.lateAnswer(late)
 		}
 	}(&e.job.Job, e.job.Progress)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"verifyd/core/abi"
+	"verifyd/internal/mask"
 	"verifyd/store"
 )
 
@@ -25,7 +26,7 @@ func Report(job *abi.Job, r Result) store.Txn {
 
 func outcomeOf(job *abi.Job, r Result) abi.Event {
 	return abi.Event{Tenant: job.Tenant, Session: job.Session, Outcome: &abi.Outcome{
-		Delivery: job.Delivery, Result: r.Outcome, Reason: hideCode(r.Reason, job.Code),
+		Delivery: job.Delivery, Result: r.Outcome, Reason: mask.Code(r.Reason, job.Code),
 		Route: r.Route, Reference: r.Reference, At: time.Now().UnixMilli(),
 		Verdict: string(r.Verdict), Receipt: r.Receipt, Doubt: r.Doubt, Tries: r.Tries,
 	}}

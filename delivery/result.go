@@ -13,7 +13,7 @@ import (
 
 // tryOf returns the try that ends now with an answer.
 func tryOf(job *abi.Job, route *Route, a Answer) abi.Try {
-	return abi.Try{Route: route.Name, Verdict: string(a.Verdict), Reason: hideCode(a.Reason, job.Code), At: time.Now().UnixMilli()}
+	return abi.Try{Route: route.Name, Verdict: string(a.Verdict), Reason: mask.Code(a.Reason, job.Code), At: time.Now().UnixMilli()}
 }
 
 // resultOf words an outcome as last does. It lists the tries only if abi cannot tell them from those words.
@@ -120,17 +120,4 @@ func together(tries []abi.Try) (all abi.Try) {
 	}
 	all.Reason = strings.Join(reasons, "; ")
 	return all
-}
-
-// hideCode is for servers that quote the message when they refuse it.
-func hideCode(reason, code string) string {
-	if code == "" {
-		return reason
-	}
-	return strings.ReplaceAll(reason, code, "[code]")
-}
-
-// discreet makes a carrier's words fit for a log, and for other tenants' eyes.
-func discreet(reason string, job *abi.Job) string {
-	return hideCode(mask.In(reason, job.Recipient), job.Code)
 }

@@ -148,6 +148,6 @@ func (w *Worker) record(ctx context.Context, job *Job, r Result) {
 	if w.Log.Enabled(ctx, level) {
 		w.Log.Log(ctx, level, "delivery", "channel", w.Channel, "tenant", job.Tenant, "session", job.Session,
 			"recipient", mask.Recipient(job.Recipient), "outcome", r.Outcome, "route", r.Route,
-			"reason", discreet(r.Reason, &job.Job))
+			"reason", mask.Reason(r.Reason, job.Recipient, job.Code))
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"golang.org/x/net/idna"
+
+	"verifyd/internal/mask"
 )
 
 // maxAddress is the longest path without its brackets (RFC 5321 §4.5.3.1.3).
@@ -21,7 +23,7 @@ var (
 func parseAddress(s string) (string, error) {
 	s = strings.TrimSpace(s)
 	a, err := mail.ParseAddress("<" + s + ">")
-	if err != nil || strings.ContainsFunc(s, breaksLine) {
+	if err != nil || strings.ContainsFunc(s, mask.BreaksLine) {
 		return "", errNotAddress
 	}
 	address := a.Address
@@ -54,7 +56,7 @@ func parseSender(s string) (*mail.Address, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &mail.Address{Name: oneLine(name), Address: address}, nil
+	return &mail.Address{Name: mask.OneLine(name), Address: address}, nil
 }
 
 // parseDefaultSender also takes a name that is quoted or encoded, as copied from a header.
@@ -65,7 +67,7 @@ func parseDefaultSender(s string) (*mail.Address, error) {
 	}
 	if strings.HasPrefix(from.Name, `"`) || strings.HasPrefix(from.Name, "=?") {
 		if header, err := mail.ParseAddress(strings.TrimSpace(s)); err == nil {
-			from.Name = oneLine(header.Name)
+			from.Name = mask.OneLine(header.Name)
 		}
 	}
 	return from, nil

@@ -4,6 +4,8 @@ import (
 	"net/mail"
 	"strings"
 	"testing"
+
+	"verifyd/internal/mask"
 )
 
 func TestTheDefaultSenderIsReadAsTyped(t *testing.T) {
@@ -30,7 +32,7 @@ func FuzzSender(f *testing.F) {
 			return
 		}
 		header := strings.ReplaceAll(encodeSender(from), "\r\n ", " ")
-		if got, err := mail.ParseAddress(header); err != nil || got.Address != from.Address || strings.ContainsFunc(header, breaksLine) {
+		if got, err := mail.ParseAddress(header); err != nil || got.Address != from.Address || strings.ContainsFunc(header, mask.BreaksLine) {
 			t.Fatalf("%q is written %q, and read as %v, %v", s, header, got, err)
 		}
 	})

@@ -15,6 +15,7 @@ import (
 	gomail "github.com/wneessen/go-mail"
 
 	"verifyd/core/abi"
+	"verifyd/internal/mask"
 )
 
 var errRecipient = errors.New("the recipient")
@@ -39,7 +40,7 @@ func compose(job *abi.Job, from *mail.Address, id string) (*message, error) {
 	m.SetGenHeaderPreformatted("From", encodeSender(from))
 	m.SetGenHeaderPreformatted("To", bracketed(to))
 	m.SetMessageIDWithValue(id)
-	m.SetGenHeaderPreformatted(gomail.HeaderSubject, encodeSubject(oneLine(job.Subject)))
+	m.SetGenHeaderPreformatted(gomail.HeaderSubject, encodeSubject(mask.OneLine(job.Subject)))
 	m.SetGenHeader("Auto-Submitted", "auto-generated") // No out-of-office replies: RFC 3834 §5.
 	m.SetBodyString(gomail.TypeTextPlain, job.Text)
 	if job.HTML != "" {
@@ -101,13 +102,6 @@ func encodeWords(s string) string {
 	}
 	return strings.Join(words, "\r\n ")
 }
-
-// oneLine puts one space for each run of spaces and control characters.
-func oneLine(s string) string {
-	return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return r == ' ' || breaksLine(r) }), " ")
-}
-
-func breaksLine(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) }
 
 func isASCII(s string) bool {
 	return !strings.ContainsFunc(s, func(r rune) bool { return r > unicode.MaxASCII })

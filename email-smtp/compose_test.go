@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"verifyd/core/abi"
+	"verifyd/internal/mask"
 	"verifyd/internal/testonly/peer"
 )
 
@@ -56,7 +57,7 @@ func TestNoFieldAddsAHeader(t *testing.T) {
 func TestASubjectDecodesToItselfFromShortLines(t *testing.T) {
 	pieces := rapid.SliceOfN(rapid.SampledFrom([]string{"code", " ", "å", "😀", "=?utf-8?q?a?=", "0123456789"}), 0, 40)
 	rapid.Check(t, func(t *rapid.T) {
-		subject := oneLine(strings.Join(pieces.Draw(t, "pieces"), ""))
+		subject := mask.OneLine(strings.Join(pieces.Draw(t, "pieces"), ""))
 		encoded := encodeSubject(subject)
 		if got, err := new(mime.WordDecoder).DecodeHeader(encoded); err != nil || got != subject {
 			t.Fatalf("%q decodes to %q, %v", encoded, got, err)

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"verifyd/internal/mask"
 )
 
 const (
@@ -73,7 +75,7 @@ func readReply(in *bufio.Reader) (*reply, error) {
 
 func (r *reply) Error() string { return strings.TrimSpace(strconv.Itoa(r.code) + " " + r.text()) }
 
-func (r *reply) text() string { return oneLine(strings.Join(r.lines, " ")) }
+func (r *reply) text() string { return mask.OneLine(strings.Join(r.lines, " ")) }
 
 // class is the first digit, by which a client must judge a code that it does not know.
 func (r *reply) class() int { return r.code / 100 }

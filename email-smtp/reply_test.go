@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"verifyd/core/abi"
+	"verifyd/internal/mask"
 	"verifyd/internal/testonly/peer"
 )
 
@@ -103,7 +104,7 @@ func FuzzReply(f *testing.F) {
 		}
 		r.extensions()
 		a, id := new(server).judge(stageRcpt, r), r.queueID()
-		if a.Reason == "" || len(a.Reason) > maxReason || len(id) > maxQueueID || strings.ContainsFunc(a.Reason+id, breaksLine) {
+		if a.Reason == "" || len(a.Reason) > maxReason || len(id) > maxQueueID || strings.ContainsFunc(a.Reason+id, mask.BreaksLine) {
 			t.Fatalf("%q gives %+v and %q", wire, a, id)
 		}
 	})

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"regexp"
-	"strings"
 
 	"verifyd/delivery"
 	"verifyd/internal/mask"
@@ -28,11 +27,7 @@ func (c *carrier) sendInstead(ctx context.Context, try *delivery.Try, refused *m
 	}
 	c.metrics.refused.Inc()
 	a.Reason = reason(errors.New("sent from " + m.from + ", because the mail server refuses mail from " + refused.domain + ": " + refusal.Reason))
-	reply := mask.In(refusal.Reason, try.Recipient)
-	if try.Code != "" {
-		reply = strings.ReplaceAll(reply, try.Code, "[code]")
-	}
-	c.note(ctx, try.Tenant, refused.domain, reply)
+	c.note(ctx, try.Tenant, refused.domain, mask.Reason(refusal.Reason, try.Recipient, try.Code))
 	return a
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"verifyd/delivery"
+	"verifyd/internal/mask"
 )
 
 const maxReason = 300
@@ -93,7 +94,7 @@ func (s *server) judge(at stage, err error) delivery.Answer {
 // reason makes one bounded line of an error. It cuts between words, because the
 // router could not hide half of a code or an address that the server has quoted.
 func reason(err error) string {
-	text := oneLine(strings.ToValidUTF8(err.Error(), "\uFFFD"))
+	text := mask.OneLine(strings.ToValidUTF8(err.Error(), "\uFFFD"))
 	if len(text) > maxReason {
 		text = text[:max(strings.LastIndexByte(text[:maxReason+1], ' '), 0)]
 	}

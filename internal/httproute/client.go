@@ -158,7 +158,7 @@ func (a *Account) discreet(err error) error {
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
 		err = withURL.Err
 	}
-	return errors.New(oneLine(a.hidden(err.Error())))
+	return errors.New(excerpt(a.hidden(err.Error())))
 }
 
 func (a *Account) trace(mark, first string, header http.Header, body []byte) {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"verifyd/internal/mask"
 )
 
 const (
@@ -50,11 +52,10 @@ func (a *Account) hidden(text string) string {
 	return ticketInURL.ReplaceAllString(text, "$1[hidden]")
 }
 
-// oneLine makes a provider's words one short line. It cuts through no number,
+// excerpt makes a provider's words one short line. It cuts through no number,
 // since half a code or a recipient would slip past those who hide the whole.
-func oneLine(text string) string {
-	text = strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
-	if len(text) > maxWords {
+func excerpt(text string) string {
+	if text = mask.OneLine(text); len(text) > maxWords {
 		text = strings.TrimRight(text[:maxWords], "0123456789") + "…"
 	}
 	return strings.ToValidUTF8(text, "")

@@ -50,7 +50,7 @@ func (r *Reply) Codes(code string) []string {
 }
 
 // Finding makes words from the reply fit for the doctor to print.
-func (r *Reply) Finding(words string) string { return oneLine(r.account.hidden(words)) }
+func (r *Reply) Finding(words string) string { return excerpt(r.account.hidden(words)) }
 
 func (r *Reply) reason(code, words string) string {
 	reason := "HTTP " + strconv.Itoa(r.Status)

@@ -60,7 +60,7 @@ func (ts Tickets) Fail(ctx context.Context, t *Ticket, f Failure) error {
 		reason += ": " + longNumber.ReplaceAllLiteralString(f.Words, "…")
 	}
 	_, err := ts.Store.Commit(ctx, delivery.Report(&abi.Job{Tenant: t.Tenant, Session: t.Session, Delivery: t.Delivery}, delivery.Result{
-		Outcome: abi.OutcomeFailed, Receipt: true, Verdict: verdict, Route: t.Route, Reference: oneLine(f.Reference), Reason: oneLine(reason),
+		Outcome: abi.OutcomeFailed, Receipt: true, Verdict: verdict, Route: t.Route, Reference: excerpt(f.Reference), Reason: excerpt(reason),
 	}))
 	return err
 }

@@ -1,9 +1,10 @@
-// Package mask hides most of a recipient, for logs and lists.
+// Package mask makes text fit for logs, lists and headers: without a code or most of a recipient, and on one line.
 package mask
 
 import (
 	"regexp"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -44,3 +45,22 @@ func In(text, recipient string) string {
 	}
 	return text
 }
+
+// Code hides a code, for servers that quote the message when they refuse it.
+func Code(text, code string) string {
+	if code == "" {
+		return text
+	}
+	return strings.ReplaceAll(text, code, "[code]")
+}
+
+// Reason makes a carrier's words on a message fit for a log, and for other tenants' eyes.
+func Reason(text, recipient, code string) string { return Code(In(text, recipient), code) }
+
+// OneLine puts one space for each run of spaces and control characters, and none at the ends.
+func OneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || BreaksLine(r) }), " ")
+}
+
+// BreaksLine reports whether r is a control character, or the end of a line or paragraph.
+func BreaksLine(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) }

@@ -20,3 +20,17 @@ func TestMasks(t *testing.T) {
 		}
 	}
 }
+
+func TestReasonHidesTheCodeIfThereIsOne(t *testing.T) {
+	for code, want := range map[string]string{"918273": "[code] for 47******78", "": "918273 for 47******78"} {
+		if got := Reason("918273 for 4712345678", "+4712345678", code); got != want {
+			t.Errorf("with the code %q: %q, want %q", code, got, want)
+		}
+	}
+}
+
+func TestOneLineKeepsASpaceThatDoesNotBreak(t *testing.T) {
+	if got := OneLine(" Votre\r\n\tcode\u00a0:\u2028\x1b123\u0085"); got != "Votre code\u00a0: 123" {
+		t.Errorf("%q", got)
+	}
+}
