@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -13,12 +12,11 @@ import (
 	"verifyd/internal/option"
 )
 
-// MaxRoutes bounds the routes of a channel.
-const MaxRoutes = 64
+// maxRoutes bounds the routes of a channel.
+const maxRoutes = 64
 
 var (
 	prefixForm  = regexp.MustCompile(`^(?:\+|00)?([1-9][0-9]{0,14})$`)
-	codeForm    = regexp.MustCompile(`^[A-Za-z0-9_.:-]{1,40}$`)
 	countryPart = regexp.MustCompile(`^(\+[0-9]{1,15}|[A-Za-z]{2}):(.*)$`)
 )
 
@@ -26,35 +24,32 @@ var (
 type Options struct {
 	// Name stands for the route in outcomes, logs and metrics.
 	Name string
-	// Priority orders routes, lowest first.
-	Priority int
 	// Concurrency caps the tries at once, and Spacing is the least time between
 	// two requests. Zero is no cap. Each protocol has its own name for the first.
 	Concurrency int
 	Spacing     time.Duration
+	Overrides
 
 	// prefixes start with a plus sign.
 	prefixes []string
-	weight   int
+	// priority orders routes, lowest first, and weight shares the traffic of equals.
+	priority, weight int
 	// senders is keyed by a country, a prefix, or "" for all others.
 	senders map[string]string
-	// overrides is keyed as codeKey says.
-	overrides map[string]Verdict
 }
 
-// Table returns the options, for a protocol to add its own to. sender checks one
-// value of the option of that name, and returns it as the protocol wants it.
+// Table returns the options, for a protocol to add its own to. sender checks one value of the
+// option of that name, and returns it as the protocol wants it. If it is nil there is no such option.
 func (o *Options) Table(sender func(string) (string, error)) option.Table {
-	table := option.Table{
+	table := o.verdictOptions().With(option.Table{
 		"name":     option.Label(&o.Name),
-		"priority": option.Number(&o.Priority, 0, 1_000_000),
+		"priority": option.Number(&o.priority, 0, 1_000_000),
 		"weight":   option.Number(&o.weight, 1, 1_000_000),
 		"rate":     option.Rate(&o.Spacing),
 		"prefix":   option.List(o.addPrefix),
-		"sender":   option.List(func(item string) error { return o.addSender(item, sender) }),
-	}
-	for _, verdict := range []Verdict{Recipient, NotHere, SlowDown, Broken} {
-		table[string(verdict)] = option.List(func(code string) error { return o.override(code, verdict) })
+	})
+	if sender != nil {
+		table["sender"] = option.List(func(item string) error { return o.addSender(item, sender) })
 	}
 	return table
 }
@@ -82,47 +77,6 @@ func (o *Options) addSender(item string, check func(string) (string, error)) err
 	}
 	o.senders[where] = sender
 	return err
-}
-
-func (o *Options) override(code string, verdict Verdict) error {
-	if !codeForm.MatchString(code) {
-		return errors.New("want the carrier's codes, with commas between them")
-	}
-	if other, given := o.overrides[codeKey(code)]; given && other != verdict {
-		return fmt.Errorf("one of its codes is also under %s", other)
-	}
-	if o.overrides == nil {
-		o.overrides = map[string]Verdict{}
-	}
-	o.overrides[codeKey(code)] = verdict
-	return nil
-}
-
-// codeKey makes 0x45, 69 and 069 one code.
-func codeKey(code string) string {
-	code = strings.ToLower(code)
-	digits, base := code, 10
-	if hex, ok := strings.CutPrefix(code, "0x"); ok {
-		digits, base = hex, 16
-	}
-	if n, err := strconv.ParseUint(digits, base, 64); err == nil {
-		return strconv.FormatUint(n, 10)
-	}
-	return code
-}
-
-// Judge returns what the operator has said of the first of a refusal's codes that
-// they named, or else usual. List the most exact code first.
-func (o *Options) Judge(usual Verdict, codes ...string) Verdict {
-	if len(o.overrides) == 0 {
-		return usual
-	}
-	for _, code := range codes {
-		if verdict, given := o.overrides[codeKey(code)]; given {
-			return verdict
-		}
-	}
-	return usual
 }
 
 // match returns the length of the longest prefix that takes a recipient: 0 if the route takes all, -1 if not this one.
@@ -158,8 +112,8 @@ func (o *Options) senderFor(job *abi.Job) string {
 
 // ParseAll reads the values of a flag, each of which describes one route. kind is the protocol's word for a route.
 func ParseAll[T any](kind string, urls []string, parse func(url string) (T, error), options func(T) *Options) ([]T, error) {
-	if len(urls) == 0 || len(urls) > MaxRoutes {
-		return nil, fmt.Errorf("want 1 to %d %ss, got %d", MaxRoutes, kind, len(urls))
+	if len(urls) == 0 || len(urls) > maxRoutes {
+		return nil, fmt.Errorf("want 1 to %d %ss, got %d", maxRoutes, kind, len(urls))
 	}
 	var all []T
 	for i, url := range urls {

@@ -1,6 +1,7 @@
 package delivery
 
 import (
+	"maps"
 	"strings"
 	"testing"
 	"time"
@@ -25,6 +26,9 @@ func TestSenderIsTheMostExactForTheRecipient(t *testing.T) {
 
 func TestOperatorOverridesAVerdict(t *testing.T) {
 	o := carrier(t, "Not-Here=0x0B,5.1.1&broken=069;recipient=Q850:34").Options
+	if got, want := FormatOverrides(o.Overrides), "not_here=11&not_here=5.1.1&broken=69&recipient=q850:34"; got != want {
+		t.Errorf("written as %s, want %s", got, want)
+	}
 	for codes, want := range map[string]Verdict{"11": NotHere, "0x00000045": Broken, "q850:34 69": Recipient, "5.1.1 550": NotHere, "12": SlowDown} {
 		if got := o.Judge(SlowDown, strings.Fields(codes)...); got != want {
 			t.Errorf("%s: %s, want %s", codes, got, want)
@@ -65,6 +69,9 @@ func FuzzOptions(f *testing.F) {
 		o, err := parseOptions(query)
 		if err == nil && (o.Spacing < 0 || o.Spacing > 101*time.Second || strings.ContainsAny(o.Name, " \n")) {
 			t.Errorf("%+v", o)
+		}
+		if again, err := ParseOverrides(FormatOverrides(o.Overrides)); err != nil || !maps.Equal(again.verdicts, o.verdicts) {
+			t.Errorf("%v came back as %v, %v", o.verdicts, again.verdicts, err)
 		}
 	})
 }

@@ -18,7 +18,7 @@ type candidate struct {
 }
 
 func (a candidate) compare(b candidate) int {
-	return cmp.Or(a.used-b.used, b.prefix-a.prefix, a.Priority-b.Priority)
+	return cmp.Or(a.used-b.used, b.prefix-a.prefix, a.priority-b.priority)
 }
 
 // order returns the routes that may carry a job, best first.

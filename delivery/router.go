@@ -57,8 +57,8 @@ func NewRouter(c Config, routes ...*Route) (*Router, error) {
 }
 
 func (r *Router) admit(c Config) error {
-	if len(r.routes) > MaxRoutes {
-		return fmt.Errorf("want at most %d routes for %s, got %d", MaxRoutes, c.Channel, len(r.routes))
+	if len(r.routes) > maxRoutes {
+		return fmt.Errorf("want at most %d routes for %s, got %d", maxRoutes, c.Channel, len(r.routes))
 	}
 	for i, route := range r.routes {
 		if slices.ContainsFunc(r.routes[:i], func(other *Route) bool { return other.Name == route.Name }) {

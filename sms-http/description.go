@@ -38,7 +38,7 @@ type description struct {
 	Reports *reportFormat `toml:"reports"`
 
 	// verdicts holds the four lists of refusals.
-	verdicts delivery.Options
+	verdicts delivery.Overrides
 }
 
 // A reportFormat says how to read a provider's reports. Tickets carry it to the edge as JSON.
@@ -59,10 +59,9 @@ func (w word) MarshalText() ([]byte, error)     { return []byte(w.text), nil }
 
 // among compares as a route's options do, so that 0x10 is 16 and case does not count.
 func among(list []word, values ...string) bool {
-	var listed delivery.Options
-	add := listed.Table(nil)[string(delivery.Recipient)].Set
+	var listed delivery.Overrides
 	for _, w := range list {
-		if add(w.text) != nil && slices.Contains(values, w.text) { // No option could name it, as it has spaces or the like.
+		if listed.Listing(delivery.Recipient).Set(w.text) != nil && slices.Contains(values, w.text) { // No option could name it, as it has spaces or the like.
 			return true
 		}
 	}
@@ -152,10 +151,9 @@ func (d *description) validate() error {
 			return fmt.Errorf("%s: %w", key, err)
 		}
 	}
-	table := d.verdicts.Table(nil)
 	for verdict, codes := range map[delivery.Verdict][]word{delivery.Recipient: d.Recipient, delivery.NotHere: d.NotHere, delivery.SlowDown: d.SlowDown, delivery.Broken: d.Broken} {
 		for _, code := range codes {
-			if err := table[string(verdict)].Set(code.text); err != nil {
+			if err := d.verdicts.Listing(verdict).Set(code.text); err != nil {
 				return fmt.Errorf("%s: want codes of up to 40 letters, digits and _ . : -, each in one list only", verdict)
 			}
 		}

@@ -33,9 +33,7 @@ type Account struct {
 	origin, query string
 	timeout       time.Duration
 	transport     *http.Transport
-	// overrides holds the options that give codes a verdict, for tickets to carry.
-	overrides []string
-	secrets   []*regexp.Regexp
+	secrets       []*regexp.Regexp
 
 	// open ends when Close is called.
 	open context.Context
@@ -79,16 +77,6 @@ func (a *Account) Configure(own option.Table, sender func(string) (string, error
 		"concurrency": option.Number(&a.Concurrency, 1, 1000),
 		"timeout":     option.Duration(&a.timeout),
 	})
-	if sender == nil {
-		delete(table, "sender")
-	}
-	for _, verdict := range []delivery.Verdict{delivery.Recipient, delivery.NotHere, delivery.SlowDown, delivery.Broken} {
-		set := table[string(verdict)].Set
-		table[string(verdict)] = option.Option{Repeats: true, Set: func(codes string) error {
-			a.overrides = append(a.overrides, string(verdict)+"="+codes)
-			return set(codes)
-		}}
-	}
 	if err := table.Parse(a.query); err != nil {
 		return err
 	}

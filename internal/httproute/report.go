@@ -44,12 +44,12 @@ var longNumber = regexp.MustCompile(`[0-9]{4,}`)
 
 // Fail hands a failure to the session of its ticket.
 func (ts Tickets) Fail(ctx context.Context, t *Ticket, f Failure) error {
-	var options delivery.Options
-	if err := options.Table(nil).Parse(t.Overrides); err != nil {
+	overrides, err := delivery.ParseOverrides(t.Overrides)
+	if err != nil {
 		return err
 	}
 	verdict := delivery.NotHere
-	if options.Judge(f.Usual, f.Code, f.Status) == delivery.Recipient {
+	if overrides.Judge(f.Usual, f.Code, f.Status) == delivery.Recipient {
 		verdict = delivery.Recipient
 	}
 	reason := "report: " + f.Status
@@ -59,7 +59,7 @@ func (ts Tickets) Fail(ctx context.Context, t *Ticket, f Failure) error {
 	if f.Words != "" {
 		reason += ": " + longNumber.ReplaceAllLiteralString(f.Words, "…")
 	}
-	_, err := ts.Store.Commit(ctx, delivery.Report(&abi.Job{Tenant: t.Tenant, Session: t.Session, Delivery: t.Delivery}, delivery.Result{
+	_, err = ts.Store.Commit(ctx, delivery.Report(&abi.Job{Tenant: t.Tenant, Session: t.Session, Delivery: t.Delivery}, delivery.Result{
 		Outcome: abi.OutcomeFailed, Receipt: true, Verdict: verdict, Route: t.Route, Reference: excerpt(f.Reference), Reason: excerpt(reason),
 	}))
 	return err

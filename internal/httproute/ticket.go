@@ -9,11 +9,11 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"strings"
 	"time"
 
 	"verifyd/core/abi"
 	"verifyd/core/seal"
+	"verifyd/delivery"
 	"verifyd/store"
 )
 
@@ -68,7 +68,7 @@ func (ts Tickets) Issue(ctx context.Context, a *Account, job *abi.Job, secret, d
 	token = base64.RawURLEncoding.EncodeToString(append(binary.BigEndian.AppendUint32(nil, uint32(expiry.Unix())), random(randomBytes)...))
 	plain, _ := json.Marshal(Ticket{ // Strings and numbers always encode.
 		Tenant: job.Tenant, Session: job.Session, Delivery: job.Delivery,
-		Route: a.Name, Provider: a.Provider, Overrides: strings.Join(a.overrides, "&"), Secret: secret, Detail: detail,
+		Route: a.Name, Provider: a.Provider, Overrides: delivery.FormatOverrides(a.Overrides), Secret: secret, Detail: detail,
 	})
 	partition, name := Place(TicketPrefix, token)
 	value := string([]byte{abi.Format}) + ts.Keys[0].Seal(string(random(seal.NonceSize)), plain, name)
