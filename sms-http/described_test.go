@@ -96,6 +96,7 @@ func TestAnswersInsideA200(t *testing.T) {
 		{"code = 'ok'\naccepted = [true]", `{"ok":true}`, delivery.Accepted},
 		{"code = 'ok'\naccepted = [true]", `{"ok":false}`, delivery.NotHere},
 		{"code = 'ok'\naccepted = [true]", `<html>`, delivery.InDoubt},
+		{"code = 'status'\naccepted = ['OK, queued']", `{"status":"OK, queued"}`, delivery.Accepted},
 		{"code = 'error'\nslow_down = [9]", `{"error":"09"}`, delivery.SlowDown},
 		{"code = 'status'\nid = 'id'", `{"status":"queued","id":1}`, delivery.Accepted},
 		{"code = '/^ERR (\\d+)/'\nid = '/^OK (\\w+)/'", "OK a1", delivery.Accepted},

@@ -61,11 +61,9 @@ func (w word) MarshalText() ([]byte, error)     { return []byte(w.text), nil }
 func among(list []word, values ...string) bool {
 	var listed delivery.Overrides
 	for _, w := range list {
-		if listed.Listing(delivery.Recipient).Set(w.text) != nil && slices.Contains(values, w.text) { // No option could name it, as it has spaces or the like.
-			return true
-		}
+		_ = listed.Listing(delivery.Recipient).Set(w.text) // One that no option could name, as it has spaces or the like, must match exactly.
 	}
-	return listed.Judge("", values...) != ""
+	return listed.Judge("", values...) != "" || slices.ContainsFunc(list, func(w word) bool { return slices.Contains(values, w.text) })
 }
 
 // A pick says where a value is: a field's name or path, or a regular expression between slashes.
