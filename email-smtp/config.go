@@ -10,7 +10,6 @@ import (
 	"net/mail"
 	"net/url"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
@@ -101,8 +100,8 @@ func parseServer(raw string) (*server, error) {
 	} else if network.IsLoopback(s.host) {
 		s.security = plainText
 	}
-	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 {
-		return nil, errors.New("the port must be from 1 to 65535")
+	if err := network.CheckPort(u); err != nil {
+		return nil, err
 	}
 	s.addr = net.JoinHostPort(s.host, port)
 	s.Name, s.Concurrency = s.addr, defaultConnections

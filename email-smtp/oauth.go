@@ -57,7 +57,7 @@ func (g *grant) check(user, password string) error {
 
 func checkTokenURL(raw string) error {
 	u, err := url.Parse(raw)
-	if err != nil || u.Host == "" || u.User != nil || u.Scheme != "https" && (u.Scheme != "http" || !network.IsLoopback(u.Hostname())) {
+	if err != nil || !network.IsSecure(u) || u.User != nil {
 		return errors.New("the option token_url: want an https:// address, or http:// on loopback")
 	}
 	return nil

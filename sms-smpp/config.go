@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
@@ -76,11 +75,10 @@ func parseAccount(raw string) (*account, error) {
 		strings.Trim(u.Path, "/") != "" || u.Fragment != "" || strings.Contains(u.RawQuery, "@") {
 		return nil, errors.New("want smpp://SYSTEM_ID:PASSWORD@HOST:PORT?OPTION=VALUE, or smpps:// for TLS, with any / ? # or % in the password percent-encoded")
 	}
-	port := cmp.Or(u.Port(), defaultPorts[u.Scheme])
-	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 {
-		return nil, errors.New("the port must be from 1 to 65535")
+	if err := network.CheckPort(u); err != nil {
+		return nil, err
 	}
-	addr := net.JoinHostPort(strings.ToLower(u.Hostname()), port)
+	addr := net.JoinHostPort(strings.ToLower(u.Hostname()), cmp.Or(u.Port(), defaultPorts[u.Scheme]))
 	a := &account{
 		Options: delivery.Options{Name: addr, Concurrency: 10}, addr: addr, binds: []smpp.Command{smpp.BindTransceiver},
 		enquireLink: 30 * time.Second, timeout: 30 * time.Second,

@@ -11,7 +11,6 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
@@ -49,13 +48,13 @@ func Parse(raw, form string) (*Account, error) {
 	if err != nil || u.Hostname() == "" || strings.Trim(u.Path, "/") != "" || u.Fragment != "" || strings.Contains(u.RawQuery, "@") {
 		return nil, errors.New("want " + form + ", with no path, and with any @ / ? # or % in the credentials and options percent-encoded")
 	}
+	if err := network.CheckPort(u); err != nil {
+		return nil, err
+	}
 	a := &Account{Provider: strings.ToLower(scheme), User: u.User.Username(), query: u.RawQuery, timeout: 10 * time.Second}
 	a.Password, _ = u.User.Password()
 	a.Name, a.Concurrency = a.Provider, 32
 	if u.Port() != "" {
-		if n, err := strconv.ParseUint(u.Port(), 10, 16); err != nil || n == 0 {
-			return nil, errors.New("the port must be from 1 to 65535")
-		}
 		a.Name += ":" + strings.ToLower(u.Host)
 	}
 	if a.origin = "https://" + u.Host; network.IsLoopback(u.Hostname()) {

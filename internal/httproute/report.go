@@ -22,8 +22,7 @@ func PublicURL(flag string) (string, error) {
 		return "", nil
 	}
 	u, err := url.Parse(flag)
-	if err != nil || u.Hostname() == "" || u.User != nil || strings.ContainsAny(flag, "?#% ") ||
-		u.Scheme != "https" && (u.Scheme != "http" || !network.IsLoopback(u.Hostname())) {
+	if err != nil || !network.IsSecure(u) || u.User != nil || strings.ContainsAny(flag, "?#% ") {
 		return "", errors.New("--public-url: want https://HOST[:PORT][/PATH], with no credentials or query; http:// is for loopback only")
 	}
 	return u.Scheme + "://" + strings.ToLower(u.Host) + strings.TrimRight(u.EscapedPath(), "/"), nil

@@ -24,8 +24,8 @@ func readPEM(path string) ([]byte, error) {
 	return text, err
 }
 
-// Authorities reads a file of the certificates that TLS is to trust.
-func Authorities(path string) (*x509.CertPool, error) {
+// authorities reads a file of the certificates that TLS is to trust.
+func authorities(path string) (*x509.CertPool, error) {
 	text, err := readPEM(path)
 	if err != nil {
 		return nil, err
@@ -37,8 +37,8 @@ func Authorities(path string) (*x509.CertPool, error) {
 	return pool, nil
 }
 
-// KeyPair reads a certificate chain and its key. Without keyPath, one file holds both.
-func KeyPair(certPath, keyPath string) (*tls.Certificate, error) {
+// keyPair reads a certificate chain and its key. Without keyPath, one file holds both.
+func keyPair(certPath, keyPath string) (*tls.Certificate, error) {
 	chain, err := readPEM(certPath)
 	if err != nil {
 		return nil, err
@@ -63,7 +63,7 @@ type ClientTLS struct {
 func (c ClientTLS) Config(serverName string) (config *tls.Config, err error) {
 	config = &tls.Config{ServerName: serverName, MinVersion: tls.VersionTLS12}
 	if c.CA != "" {
-		if config.RootCAs, err = Authorities(c.CA); err != nil {
+		if config.RootCAs, err = authorities(c.CA); err != nil {
 			return nil, fmt.Errorf("the option ca: %w", err)
 		}
 	}
@@ -78,7 +78,7 @@ func (c ClientTLS) Config(serverName string) (config *tls.Config, err error) {
 	}
 	// Each handshake reads the files, so a renewed certificate needs no restart.
 	config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
-		pair, err := KeyPair(c.Cert, c.Key)
+		pair, err := keyPair(c.Cert, c.Key)
 		if err != nil {
 			return nil, fmt.Errorf("the options cert and key: %w", err)
 		}

@@ -5,11 +5,11 @@ import (
 	"net/netip"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 
 	"verifyd/edge/internal/web"
+	"verifyd/internal/network"
 )
 
 const maxURL = 2000
@@ -73,7 +73,7 @@ func cleanURL(typed string, allowPrivate bool) (string, error) {
 	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" {
 		return "", web.Invalid("url", "must be an http or https URL, such as https://example.com/webhooks")
 	}
-	if port, err := strconv.ParseUint(u.Port(), 10, 16); u.Port() != "" && (err != nil || port == 0) {
+	if network.CheckPort(u) != nil {
 		return "", web.Invalid("url", "must have a port from 1 to 65535")
 	}
 	if ip, err := netip.ParseAddr(u.Hostname()); err == nil && !allowPrivate && !isPublic(ip) {
