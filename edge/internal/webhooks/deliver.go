@@ -3,7 +3,6 @@ package webhooks
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
 	"sync"
 	"time"
 
@@ -154,8 +153,7 @@ func (s *Service) receiver(ctx context.Context, n *abi.Notice) (*tenants.Webhook
 // never moves costs each task a few dozen claims. It never exceeds the event's
 // age, so a quick run of claims does not put a fresh event off for hours.
 func backoff(claims int, age time.Duration) time.Duration {
-	longest := min(firstDelay<<min(max(claims-1, 0), 20), max(age, firstDelay), maxDelay)
-	return longest - rand.N(longest/2)
+	return wait.Backoff{First: firstDelay, Most: min(max(age, firstDelay), maxDelay)}.Jittered(claims)
 }
 
 // postpone gives a task back for later, or gives it up once it is too old.

@@ -8,6 +8,7 @@ import (
 	"verifyd/core/abi"
 	"verifyd/edge/internal/tenants"
 	"verifyd/internal/stored"
+	"verifyd/internal/wait"
 )
 
 const (
@@ -73,13 +74,8 @@ func (a *attempts) take() map[string]Health {
 }
 
 func (s *Service) keepHealth(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(healthInterval):
-			s.saveHealth(ctx)
-		}
+	for wait.Pause(ctx, healthInterval) {
+		s.saveHealth(ctx)
 	}
 }
 

@@ -80,7 +80,8 @@ func (s *Service) purge(ctx context.Context, scanner store.Scanner) error {
 // sealURLs gives the URLs that the first release stored their sealed copies, so that a backup needs no secret to hide them.
 func (s *Service) sealURLs(ctx context.Context) {
 	all, err := s.config.Tenants.List(ctx)
-	for ; errors.Is(err, store.ErrUnavailable) && wait.Pause(ctx, time.Second); all, err = s.config.Tenants.List(ctx) {
+	for errors.Is(err, store.ErrUnavailable) && wait.Pause(ctx, time.Second) {
+		all, err = s.config.Tenants.List(ctx)
 	}
 	for _, t := range all {
 		if !slices.ContainsFunc(t.Webhooks, tenants.Webhook.Unsealed) {
