@@ -1,6 +1,7 @@
 package emailsmtp
 
 import (
+	"log/slog"
 	"strings"
 	"testing"
 )
@@ -42,5 +43,23 @@ func TestABadValueIsNamedWithoutItsPassword(t *testing.T) {
 		if _, err := New(Config{URL: raw, From: "nobody"}); err == nil || !strings.HasPrefix(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q: %v, want %q", raw, err, want)
 		}
+	}
+}
+
+func TestOfUnnamedServersAtOneAddressTheLastIsUsed(t *testing.T) {
+	var log strings.Builder
+	routes, err := Open(Config{
+		URLs: []string{"smtp://old:hunter2@127.0.0.1:1", "smtp://127.0.0.1:1?name=spare", "smtp://new:hunter2@127.0.0.1:1"},
+		From: "a@example.com", Log: slog.New(slog.NewTextHandler(&log, nil)),
+	})
+	if err != nil || len(routes) != 2 || routes[0].Name != "spare" || routes[1].Carrier.(*carrier).user != "new" {
+		t.Fatalf("%+v, %v", routes, err)
+	}
+	if got := log.String(); !strings.Contains(got, "127.0.0.1:1") || !strings.Contains(got, "only the last") || strings.Contains(got, "hunter2") {
+		t.Errorf("the log is %s", got)
+	}
+	named := "smtp://127.0.0.1:1?name=a"
+	if _, err := Open(Config{URLs: []string{named, named}, From: "a@example.com"}); err == nil || !strings.Contains(err.Error(), "two mail servers are named a") {
+		t.Errorf("with one name given twice: %v", err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/mail"
 	"os"
 	"slices"
@@ -20,7 +21,7 @@ func Open(config Config) ([]*delivery.Route, error) {
 	if config.URL != "" || len(urls) == 0 {
 		urls = append([]string{config.URL}, urls...)
 	}
-	servers, err := delivery.ParseAll("mail server", urls, parseServer, func(s *server) *delivery.Options { return &s.Options })
+	servers, err := delivery.ParseAll("mail server", withoutReplaced(urls, config.Log), parseServer, func(s *server) *delivery.Options { return &s.Options })
 	if err != nil {
 		return nil, fmt.Errorf("--smtp: %w", err)
 	}
@@ -44,6 +45,24 @@ func Open(config Config) ([]*delivery.Route, error) {
 		}
 	}
 	return slices.Clone(w.metrics.routes), nil
+}
+
+// withoutReplaced keeps only the last of the servers that have one address and no
+// name of their own, since a command line may give --smtp again to replace it.
+// If any URL is bad it keeps all, so that the error counts them as they were given.
+func withoutReplaced(urls []string, log *slog.Logger) (kept []string) {
+	seen := map[string]bool{}
+	for _, url := range slices.Backward(urls) {
+		switch s, err := parseServer(url); {
+		case err != nil:
+			return urls
+		case s.Name != s.addr || !seen[s.Name]:
+			seen[s.Name], kept = true, slices.Insert(kept, 0, url)
+		case log != nil:
+			log.Warn("--smtp names a server twice, and only the last is used; set the option name on one of them to use both", "server", s.addr)
+		}
+	}
+	return kept
 }
 
 // A Gateway is a router over mail servers alone.
