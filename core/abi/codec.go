@@ -129,7 +129,7 @@ func Optional[T any, P pointerTo[T]](c *Codec, num uint64, v **T) {
 
 // Repeated is a repeated nested message.
 func Repeated[T any, P pointerTo[T]](c *Codec, num uint64, v *[]T) {
-	if c.tag <= num<<3|7 || len(*v) > 0 {
+	if c.tag <= num<<3|7 || *v != nil {
 		repeated[T, P](c, num, v)
 	}
 }

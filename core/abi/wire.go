@@ -23,13 +23,15 @@ func (c *Codec) string(num uint64, v *string) {
 	if c.tag != tag && !c.seek(num, wireBytes) {
 		return
 	}
-	if at := c.at; at < c.end && int(c.in[at]) < min(0x80, c.end-at) {
-		c.at = at + 1 + int(c.in[at])
-		*v = c.in[at+1 : c.at]
+	if rest := c.in[c.at:c.end]; len(rest) > 0 && int(rest[0]) < min(0x80, len(rest)) {
+		size := 1 + int(rest[0])
+		*v, c.at = rest[1:size], c.at+size
 	} else {
 		*v = c.take(c.takeVarint())
 	}
-	c.next()
+	if !c.nextIsPlain() {
+		c.next()
+	}
 }
 
 func (c *Codec) int(num uint64, v *int64) {
@@ -37,11 +39,15 @@ func (c *Codec) int(num uint64, v *int64) {
 	switch {
 	case c.decoding:
 		if c.tag == tag || c.seek(num, wireVarint) {
-			*v = int64(c.takeVarint())
-			c.next()
+			if *v = int64(c.takeVarint()); !c.nextIsPlain() {
+				c.next()
+			}
 		}
 	case tag|uint64(*v) < 0x80:
 		c.out = append(c.out, byte(tag), byte(*v))
+	case tag < 0x80 && *v >= 1<<35 && *v < 1<<42: // A time in milliseconds.
+		n := *v
+		c.out = append(c.out, byte(tag), byte(n)|0x80, byte(n>>7)|0x80, byte(n>>14)|0x80, byte(n>>21)|0x80, byte(n>>28)|0x80, byte(n>>35))
 	default:
 		c.putVarints(tag, uint64(*v))
 	}
@@ -52,10 +58,6 @@ func (c *Codec) putVarints(tag, n uint64) {
 		c.out = append(c.out, byte(tag)|0x80)
 	}
 	c.out = append(c.out, byte(tag))
-	if n >= 1<<35 { // A time in milliseconds.
-		c.out = append(c.out, byte(n)|0x80, byte(n>>7)|0x80, byte(n>>14)|0x80, byte(n>>21)|0x80, byte(n>>28)|0x80)
-		n >>= 35
-	}
 	for ; n >= 0x80; n >>= 7 {
 		c.out = append(c.out, byte(n)|0x80)
 	}
@@ -89,8 +91,9 @@ func (c *Codec) putMessage(num uint64, m Message, keepEmpty bool) {
 
 // takeFields reads a message that runs from here to end.
 func (c *Codec) takeFields(end int, m Message) {
-	c.end, c.tag = end, 8
-	c.next()
+	if c.end, c.tag = end, 8; !c.nextIsPlain() {
+		c.next()
+	}
 	m.Fields(c)
 	for c.tag != noTag {
 		c.skip()
@@ -104,8 +107,9 @@ func (c *Codec) takeMessage(m Message) {
 		return
 	}
 	if c.takeFields(c.at+int(size), m); c.err == nil {
-		c.end, c.tag = end, tag
-		c.next()
+		if c.end, c.tag = end, tag; !c.nextIsPlain() {
+			c.next()
+		}
 	}
 }
 
@@ -121,6 +125,20 @@ func (c *Codec) seek(num, wire uint64) bool {
 		c.fail("has the wrong wire type")
 	}
 	return false
+}
+
+// nextIsPlain does the work of next, inlined, at the end of a message and for a tag of one byte that is in order.
+func (c *Codec) nextIsPlain() bool {
+	if c.at >= c.end {
+		c.tag = noTag
+		return true
+	}
+	tag := uint64(c.in[c.at])
+	if tag >= 0x80 || tag < c.tag {
+		return false
+	}
+	c.at, c.tag = c.at+1, tag
+	return true
 }
 
 // next reads the tag of the following field.

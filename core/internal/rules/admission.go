@@ -19,11 +19,11 @@ func (d *decision) countsIn(s *session, recipient string) (own bool, other strin
 	if shared == s.Recipient {
 		return true, ""
 	}
-	name, tenant := d.historyName(s.Recipient), d.in.Event.Tenant
-	if recipientRecord(tenant, shared) == name {
+	name := d.historyName(s.Recipient)
+	if d.recipientRecord(shared) == name {
 		return true, ""
 	}
-	return recipientRecord(tenant, recipient) == name, shared
+	return d.recipientRecord(recipient) == name, shared
 }
 
 // admitRecipient counts the session's next send against the recipient's limit. h is the session's history.
@@ -114,8 +114,7 @@ func (d *decision) shareWrongCode(s *session) {
 }
 
 func (d *decision) queueAmendment(session, id string, a abi.Amendment) {
-	task := abi.Event{Tenant: d.in.Event.Tenant, Session: session, Timer: &abi.Timer{}, Amendment: &a}
-	d.out.Tasks = append(d.out.Tasks, abi.Task{Queue: abi.EventQueue, ID: id, Body: d.encodeStored(&task)})
+	d.queueEvent(id, 0, abi.Event{Session: session, Timer: &abi.Timer{}, Amendment: &a})
 }
 
 func (d *decision) amend(a *abi.Amendment) *abi.Refusal {

@@ -13,10 +13,11 @@ import (
 // Core decides. Its only state is what it has derived or decoded before, and room to
 // work in. The zero value is ready; it is not safe for concurrent use.
 type Core struct {
-	keys     keyring
-	policies [32]knownPolicy
-	codec    abi.Codec
-	buffer   []byte
+	keys    keyring
+	tenants [32]knownTenant
+	codec   abi.Codec
+	// text holds the names and records that the decision has built.
+	text     []byte
 	decision decision
 }
 
@@ -40,6 +41,7 @@ type decision struct {
 	core   *Core
 	in     abi.Input
 	out    abi.Output
+	tenant *knownTenant
 	policy *abi.Policy
 	// history is the record of the one recipient that the decision has read.
 	history *history
@@ -55,8 +57,7 @@ func (d *decision) dispatch() *abi.Refusal {
 	if refusal := d.core.keys.use(d.in.Secrets); refusal != nil {
 		return refusal
 	}
-	var err error
-	if d.policy, err = d.core.policyOf(&d.in); err != nil {
+	if err := d.recallTenant(); err != nil {
 		return unavailable("the tenant's settings cannot be read: " + err.Error())
 	}
 	if refusal := d.countRequest(); refusal != nil {
@@ -105,7 +106,7 @@ func (d *decision) read(name string, m abi.Message) (bool, *abi.Refusal) {
 		d.out.Reads = append(d.out.Reads, name)
 	}
 	for _, r := range d.in.Records {
-		if r.Name != name || r.Value == "" {
+		if !equal(r.Name, name) || r.Value == "" {
 			continue
 		}
 		value, err := abi.StripFormat(r.Value)
@@ -148,7 +149,8 @@ func (d *decision) random(n int) string {
 const (
 	second = 1000
 	minute = 60 * second
-	day    = 24 * 60 * minute
+	hour   = 60 * minute
+	day    = 24 * hour
 )
 
 func invalid(field, message string) *abi.Refusal {

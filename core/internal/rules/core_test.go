@@ -2,6 +2,7 @@ package rules
 
 import (
 	"bytes"
+	"strings"
 	"testing"
 
 	"verifyd/core/abi"
@@ -33,4 +34,32 @@ func FuzzCall(f *testing.F) {
 			t.Fatal("a fresh core answers differently")
 		}
 	})
+}
+
+func TestEqualSeesEveryByte(t *testing.T) {
+	const text = "0123456789abcdefghij"
+	for end := range len(text) {
+		a := text[1 : 1+end]
+		if !equal(a, strings.Clone(a)) || equal(a, a+"x") {
+			t.Errorf("equal is wrong about %q", a)
+		}
+		for i := range a {
+			if b := a[:i] + "_" + a[i+1:]; equal(a, b) {
+				t.Errorf("%q equals %q", a, b)
+			}
+		}
+	}
+}
+
+func TestWhatACoreRemembersChangesNoAnswer(t *testing.T) {
+	w := newWorld(t)
+	for i := range 3 * len(w.core.tenants) {
+		w.tenant, w.policy.SMSSender = "t"+itoa(int64(i/2)), "Acme"+itoa(int64(i%3))
+		w.now += int64(i%4) * 7 * hour
+		k := w.start(abi.Start{Channel: []string{abi.SMS, abi.Voice}[i%2]})
+		input := abi.Encode(w.input(abi.Event{Session: k.id, Outcome: new(accepted("a"))}, []string{abi.SessionRecord(k.id)}))
+		if got, want := w.core.Call(nil, input), new(Core).Call(nil, input); !bytes.Equal(got, want) {
+			t.Fatalf("event %d gave %q, and in a fresh core %q", i, got, want)
+		}
+	}
 }

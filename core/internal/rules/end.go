@@ -19,7 +19,7 @@ func (d *decision) end(s *session, status string) {
 		d.expireWaiting(s)
 	}
 	d.notify(s, status, s.EndedAt)
-	d.drop(abi.EventQueue, expiryTimer(s))
+	d.drop(abi.EventQueue, d.expiryTimer(s))
 	if s.hasStepLeft() {
 		d.drop(abi.EventQueue, stepTimer(s))
 	}

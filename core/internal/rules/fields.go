@@ -60,6 +60,9 @@ func item(field string, i int) string { return field + "[" + strconv.Itoa(i) + "
 
 // checkLine accepts one line of text of at most limit characters.
 func checkLine(field, text string, limit int64) *abi.Refusal {
+	if text == "" {
+		return nil
+	}
 	if int64(utf8.RuneCountInString(text)) > limit {
 		return invalid(field, "is longer than "+itoa(limit)+" characters")
 	}

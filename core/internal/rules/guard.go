@@ -35,7 +35,7 @@ func (d *decision) tallyNumber(s *session, kind byte, to abi.Address, n int64) {
 		return
 	}
 	block := to.Normal[len(destination):max(len(to.Normal)-3, len(destination))]
-	d.out.Tallies = append(d.out.Tallies, abi.Total{Name: string(rune(kind)) + destination[1:] + ":" + block, N: n})
+	d.out.Tallies = append(d.out.Tallies, abi.Total{Name: d.join(string(rune(kind)), destination[1:], ":", block), N: n})
 }
 
 // tallyVerified credits every send of a session, so that resends do not look like

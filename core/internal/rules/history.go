@@ -49,10 +49,10 @@ func sendsAfter(sends []send, at int64) []send {
 	return sends
 }
 
-// historyName is recipientRecord for the event's tenant.
+// historyName is recipientRecord for a recipient that the decision names again and again.
 func (d *decision) historyName(recipient string) string {
 	if d.named.recipient != recipient || d.named.record == "" {
-		d.named.recipient, d.named.record = recipient, recipientRecord(d.in.Event.Tenant, recipient)
+		d.named.recipient, d.named.record = recipient, d.recipientRecord(recipient)
 	}
 	return d.named.record
 }

@@ -64,12 +64,6 @@ func isSessionID(id string) bool {
 	return ok
 }
 
-// appendIDBytes appends the 16 bytes that a session id spells.
-func appendIDBytes(buf []byte, id string) []byte {
-	b, _ := idBytes(id)
-	return append(buf, b[:]...)
-}
-
 func toHex(data string) string {
 	text := make([]byte, 0, 2*len(data))
 	for _, b := range []byte(data) {

@@ -51,7 +51,7 @@ func (d *decision) claimKey(o *order, newID, void string) *abi.Refusal {
 // voidSession keeps a refused start's id from ever being a session, and then frees its key.
 // Otherwise a repeat that has read the claim could still make a session that no key leads to.
 func (d *decision) voidSession(id string, refusal *abi.Refusal) {
-	d.write(abi.SessionRecord(id), &session{void: true}, "", d.in.Now+minute)
+	d.write(d.sessionRecord(id), &session{void: true}, "", d.in.Now+minute)
 	d.askAgain(&abi.Admission{Decided: true, Refusal: refusal})
 }
 

@@ -24,13 +24,13 @@ func lowerASCII(text string) string {
 	return string(lower)
 }
 
-// recipientRecord names what a tenant knows of a recipient, whatever the letter
+// recipientRecord names what the tenant knows of a recipient, whatever the letter
 // case. The name also picks the partition of the recipient's sessions.
-func recipientRecord(tenant, recipient string) string {
+func (d *decision) recipientRecord(recipient string) string {
 	if isEmail(recipient) {
 		recipient = strings.ToLower(recipient)
 	}
-	return "r:" + tenant + ":" + recipient
+	return d.join("r:", d.in.Event.Tenant, ":", recipient)
 }
 
 // sharedName returns the recipient whose limits and blocks an alias shares, or else the recipient itself.

@@ -34,7 +34,8 @@ func (e *entry) Fields(c *abi.Codec) {
 }
 
 func (x *index) add(id, scope string, until int64) {
-	if e := (entry{id: string(appendIDBytes(nil, id)), scope: scope}); !slices.Contains(x.entries, e) {
+	b, _ := idBytes(id)
+	if e := (entry{id: string(b[:]), scope: scope}); !slices.Contains(x.entries, e) {
 		x.entries = append(x.entries[max(len(x.entries)+1-maxIndexed, 0):], e)
 	}
 	x.until = max(x.until, until)
@@ -43,11 +44,11 @@ func (x *index) add(id, scope string, until int64) {
 // index makes a new session findable. Its client reference is in another
 // partition, so a task does that part.
 func (d *decision) index(s *session) {
-	d.history.sessions.add(s.ID, s.Scope, s.ExpiresAt+d.in.Site.Retention)
+	until := s.ExpiresAt + d.in.Site.Retention
+	d.history.sessions.add(s.ID, s.Scope, until)
 	d.history.changed = true
 	if s.ClientReference != "" {
-		task := abi.Event{Tenant: s.Tenant, Session: s.ID, Index: s.ClientReference, IndexUntil: s.ExpiresAt + d.in.Site.Retention}
-		d.out.Tasks = append(d.out.Tasks, abi.Task{Queue: abi.EventQueue, ID: s.ID + "/i", Body: d.encodeStored(&task)})
+		d.queueEvent(s.ID+"/i", 0, abi.Event{Session: s.ID, Index: s.ClientReference, IndexUntil: until})
 	}
 }
 
@@ -70,14 +71,9 @@ func (d *decision) indexReference(reference string) *abi.Refusal {
 	return nil
 }
 
-// endTask brings a task back to its session's partition, where it is dropped, with a timer that does nothing.
-func (d *decision) endTask() {
-	d.out.Then = &abi.Event{Tenant: d.in.Event.Tenant, Session: d.in.Event.Session, Timer: &abi.Timer{}}
-}
-
 // sessionsOf returns a recipient's index, and moves the decision to its partition.
 func (d *decision) sessionsOf(recipient string) (*index, *abi.Refusal) {
-	d.out.Partition = int64(abi.PartitionOf(recipientRecord(d.in.Event.Tenant, recipient)))
+	d.out.Partition = int64(abi.PartitionOf(d.historyName(recipient)))
 	h, refusal := d.readHistory(recipient)
 	if refusal != nil {
 		return nil, refusal

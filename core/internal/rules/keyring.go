@@ -26,7 +26,7 @@ func (k *keyring) use(secrets []string) *abi.Refusal {
 	if len(secrets) == 0 {
 		return unavailable("the host gave no secret")
 	}
-	if slices.Equal(secrets, k.secrets) {
+	if slices.EqualFunc(secrets, k.secrets, equal) {
 		return nil
 	}
 	var fresh keyring
@@ -88,7 +88,8 @@ func unknownSecret() *abi.Refusal {
 // so that the usual message fits one block of SHA-256.
 func (k *keyring) digest(mac hash.Hash, s *session, code string) []byte {
 	buf := append(append(k.buffer[:0], byte(len(s.Tenant))), s.Tenant...)
-	buf = append(appendIDBytes(buf, s.ID), code...)
+	id, _ := idBytes(s.ID)
+	buf = append(append(buf, id[:]...), code...)
 	mac.Reset()
 	mac.Write(buf)
 	return mac.Sum(buf[:0])

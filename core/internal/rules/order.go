@@ -43,7 +43,8 @@ func (o *order) Fields(c *abi.Codec) {
 }
 
 func (d *decision) parseOrder(req *abi.Start) (o *order, refusal *abi.Refusal) {
-	o = &order{clientReference: req.ClientReference, metadata: req.Metadata}
+	o = &d.room.order
+	o.clientReference, o.metadata = req.ClientReference, req.Metadata
 	if o.channel, refusal = parseChannel("channel", req.Channel, abi.SMS); refusal != nil {
 		return nil, refusal
 	}

@@ -1,7 +1,7 @@
 package rules
 
 import (
-	"strings"
+	"unsafe"
 
 	"verifyd/core/abi"
 )
@@ -13,6 +13,9 @@ import (
 type scratch struct {
 	session session
 	history history
+	order   order
+	job     abi.Job
+	task    abi.Event
 
 	records       [2]abi.Record
 	secrets       [2]string
@@ -32,7 +35,7 @@ type scratch struct {
 
 // reset makes d a new decision whose lists start out in its scratch.
 func (d *decision) reset(c *Core) {
-	*d = decision{core: c}
+	*d, c.text = decision{core: c}, c.text[:0]
 	in, out, room := &d.in, &d.out, &d.room
 	in.Records, in.Secrets, in.Site.Channels, in.Facts.Addresses = room.records[:0], room.secrets[:0], room.channels[:0], room.addresses[:0]
 	out.Reads, out.Writes, out.Drops, out.Tasks = room.reads[:0], room.writes[:0], room.drops[:0], room.tasks[:0]
@@ -55,28 +58,37 @@ func (d *decision) newHistory(name string) *history {
 	return h
 }
 
-// encodeStored is abi.EncodeStored in the core's own buffer.
+// textFrom returns what has been added to the core's text since it had a length. Like a
+// string of the input, the result is overwritten by the next call: clone what is to last.
+func (c *Core) textFrom(length int) string {
+	return unsafe.String(unsafe.SliceData(c.text[length:]), len(c.text)-length)
+}
+
+// encodeStored is abi.EncodeStored without an allocation.
 func (d *decision) encodeStored(m abi.Message) string {
-	c := d.core
-	c.buffer = c.codec.Append(append(c.buffer[:0], abi.Format), m)
-	return string(c.buffer)
+	c, from := d.core, len(d.core.text)
+	c.text = c.codec.Append(append(c.text, abi.Format), m)
+	return c.textFrom(from)
 }
 
-// A knownPolicy is a tenant's settings as they were last decoded.
-type knownPolicy struct {
-	encoded string
-	policy  *abi.Policy
-}
-
-// policyOf returns the decoded settings of an input. They must not be changed.
-func (c *Core) policyOf(in *abi.Input) (*abi.Policy, error) {
-	known := &c.policies[int(abi.PartitionOf(in.Event.Tenant))%len(c.policies)]
-	if known.policy == nil || known.encoded != in.Policy {
-		fresh := knownPolicy{strings.Clone(in.Policy), new(abi.Policy)}
-		if err := c.codec.Decode(fresh.encoded, fresh.policy); err != nil {
-			return nil, err
-		}
-		*known = fresh
+// join concatenates without an allocation.
+func (d *decision) join(parts ...string) string {
+	c, from := d.core, len(d.core.text)
+	for _, part := range parts {
+		c.text = append(c.text, part...)
 	}
-	return known.policy, nil
+	return c.textFrom(from)
+}
+
+// equal is == for long strings, which Go's runtime compares a byte at a time in WebAssembly.
+func equal(a, b string) bool {
+	if len(a) != len(b) {
+		return false
+	}
+	for ; len(a) >= 8; a, b = a[8:], b[8:] {
+		if *(*uint64)(unsafe.Pointer(unsafe.StringData(a))) != *(*uint64)(unsafe.Pointer(unsafe.StringData(b))) {
+			return false
+		}
+	}
+	return a == b
 }

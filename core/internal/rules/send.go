@@ -37,13 +37,14 @@ func (d *decision) send(s *session, channel string, to abi.Address, code string)
 	}
 	d.useSend(s, n, to.Country)
 	job := d.newJob(s, n, to, code)
-	d.out.Tasks = append(d.out.Tasks, abi.Task{Queue: channel, ID: jobID(s, n), Body: d.core.keys.job.SealJob(d.nonce(), &job)})
+	d.out.Tasks = append(d.out.Tasks, abi.Task{Queue: channel, ID: jobID(s, n), Body: d.core.keys.job.SealJob(d.nonce(), job)})
 }
 
 // newJob words the session's nth delivery.
-func (d *decision) newJob(s *session, n int, to abi.Address, code string) abi.Job {
+func (d *decision) newJob(s *session, n int, to abi.Address, code string) *abi.Job {
 	channel := s.Deliveries[n].Channel
-	job := abi.Job{
+	job := &d.room.job
+	*job = abi.Job{
 		Tenant: s.Tenant, Session: s.ID, Delivery: int64(n), ExpiresAt: s.ExpiresAt,
 		Recipient: to.Normal, Locale: s.Locale, Code: code, QueuedAt: d.in.Now, Country: to.Country,
 	}

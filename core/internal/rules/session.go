@@ -74,7 +74,7 @@ func (d *decision) readSession(id string) (*session, *abi.Refusal) {
 	}
 	d.out.Partition = int64(abi.SessionPartition(id))
 	s := d.newSession()
-	s.record = abi.SessionRecord(id)
+	s.record = d.sessionRecord(id)
 	found, refusal := d.read(s.record, s)
 	if !found || s.void || s.Tenant != d.in.Event.Tenant || d.in.Event.Scope != "" && s.Scope != d.in.Event.Scope {
 		return nil, refusal
@@ -158,19 +158,9 @@ func (d *decision) save(s *session) {
 	d.write(s.record, s, d.historyName(s.Recipient), s.ExpiresAt+retention)
 }
 
-func expiryTimer(s *session) string { return s.ID + "/x" }
+// sessionRecord is abi.SessionRecord without an allocation.
+func (d *decision) sessionRecord(id string) string { return d.join(abi.SessionRecord(""), id) }
 
-func (d *decision) setTimer(s *session, id string, timer abi.Timer) {
-	d.out.Tasks = append(d.out.Tasks, abi.Task{
-		Queue: abi.EventQueue,
-		ID:    id,
-		Body:  d.encodeStored(&abi.Event{Tenant: s.Tenant, Session: s.ID, Timer: &timer}),
-		After: timer.At - d.in.Now,
-	})
-}
-
-func (d *decision) drop(queue, id string) {
-	d.out.Drops = append(d.out.Drops, abi.Drop{Queue: queue, ID: id})
-}
+func (d *decision) expiryTimer(s *session) string { return d.join(s.ID, "/x") }
 
 func (d *decision) nonce() string { return d.random(seal.NonceSize) }

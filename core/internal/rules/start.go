@@ -101,7 +101,7 @@ func (d *decision) create(id string, o *order) *abi.Refusal {
 		}
 	}
 	s := d.newSession()
-	s.record, s.appHash, s.appName, s.template = abi.SessionRecord(id), o.appHash, o.appName, o.template
+	s.record, s.appHash, s.appName, s.template = d.sessionRecord(id), o.appHash, o.appName, o.template
 	s.Session = abi.Session{
 		ID:              id,
 		Tenant:          d.in.Event.Tenant,
@@ -135,7 +135,7 @@ func (d *decision) create(id string, o *order) *abi.Refusal {
 	}
 	d.core.keys.protect(s, code, d.nonce())
 	d.send(s, o.channel, o.recipient, code)
-	d.setTimer(s, expiryTimer(s), abi.Timer{At: s.ExpiresAt})
+	d.setTimer(s, d.expiryTimer(s), abi.Timer{At: s.ExpiresAt})
 	d.scheduleStep(s)
 	d.index(s)
 	d.save(s)

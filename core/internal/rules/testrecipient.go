@@ -29,7 +29,7 @@ func (d *decision) testCode(recipient string) (string, *abi.Refusal) {
 
 func (d *decision) openTestCode(t abi.TestRecipient) (string, bool) {
 	sealed := fromHex(strings.TrimPrefix(t.Code, sealedMark))
-	code, err := d.core.keys.sessions.Open(sealed, recipientRecord(d.in.Event.Tenant, t.Recipient))
+	code, err := d.core.keys.sessions.Open(sealed, d.recipientRecord(t.Recipient))
 	return code, err == nil
 }
 
@@ -60,7 +60,7 @@ func (d *decision) configureTestRecipients(list []abi.TestRecipient, leastDigits
 			return invalid(field+".code", "must be "+itoa(leastDigits)+" to 8 digits")
 		}
 		// The nonce follows from what is sealed, so saving twice changes nothing.
-		context := recipientRecord(d.in.Event.Tenant, t.Recipient)
+		context := d.recipientRecord(t.Recipient)
 		nonce := seal.Derive(d.core.keys.secrets[0], seal.Purpose("verifyd test code nonce "+context+" "+code))[:seal.NonceSize]
 		t.Code = sealedMark + toHex(d.core.keys.sessions[0].Seal(nonce, []byte(code), context))
 	}

@@ -92,8 +92,8 @@ func (d *decision) blame(s *session, n int, receipt *abi.Outcome, code string) {
 	job := d.newJob(s, n, s.address(delivery.Recipient), code)
 	job.Blamed = &abi.Try{Route: receipt.Route, Verdict: receipt.Verdict, Reason: receipt.Reason, At: receipt.At}
 	// An outcome comes without random bytes, so the nonce follows from all that it seals.
-	nonce := seal.Derive(d.core.keys.secrets[0], seal.Purpose("verifyd job nonce "+abi.Encode(&job)))[:seal.NonceSize]
-	d.out.Tasks = append(d.out.Tasks, abi.Task{Queue: delivery.Channel, ID: s.currentJob(n), Body: d.core.keys.job.SealJob(nonce, &job)})
+	nonce := seal.Derive(d.core.keys.secrets[0], seal.Purpose("verifyd job nonce "+abi.Encode(job)))[:seal.NonceSize]
+	d.out.Tasks = append(d.out.Tasks, abi.Task{Queue: delivery.Channel, ID: s.currentJob(n), Body: d.core.keys.job.SealJob(nonce, job)})
 }
 
 // aboutBlamed reports whether an outcome is about a message that has been replaced.

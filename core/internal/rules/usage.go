@@ -6,7 +6,7 @@ import "verifyd/core/abi"
 
 func (d *decision) use(s *session, at int64, u abi.Use, n int64) {
 	if !s.Test {
-		d.out.Adds = append(d.out.Adds, abi.Add{Name: abi.UsageCounter(s.Tenant, at), Field: u.String(), N: n})
+		d.out.Adds = append(d.out.Adds, abi.Add{Name: d.tenant.usage.of(abi.UsageCounter, s.Tenant, at), Field: u.String(), N: n})
 	}
 }
 
@@ -85,7 +85,7 @@ func (d *decision) useVerified(s *session) {
 }
 
 // conversionLife lets a conversion counter outlast the hours for which it is read.
-const conversionLife = (abi.ConversionHours + 2) * 60 * minute
+const conversionLife = (abi.ConversionHours + 2) * hour
 
 // acceptingRoute returns the route that took a delivery's current message or rang for it, if its gateway gives verdicts.
 func acceptingRoute(channel string, o *abi.Outcome) string {
@@ -102,5 +102,6 @@ func (d *decision) convert(s *session, kind, route string) {
 		return
 	}
 	first, field := &s.Deliveries[0], abi.Conversion{Kind: kind, Country: s.Country, Route: route}
-	d.out.Adds = append(d.out.Adds, abi.Add{Name: abi.ConversionCounter(first.Channel, first.At), Field: field.String(), N: 1, TTL: conversionLife})
+	name := d.tenant.conversion.of(abi.ConversionCounter, first.Channel, first.At)
+	d.out.Adds = append(d.out.Adds, abi.Add{Name: name, Field: field.String(), N: 1, TTL: conversionLife})
 }
