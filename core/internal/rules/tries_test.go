@@ -211,6 +211,19 @@ func TestTheSessionIsChargedIfAnySendLeft(t *testing.T) {
 	w.costs(125 + 50)
 }
 
+// A gateway may give a job up early, as when its clock is ahead, so more can follow.
+func TestTheSessionIsChargedForASendAfterOneThatExpired(t *testing.T) {
+	w := newWorld(t)
+	w.policy.Limits.DailySpend = new(int64(1000))
+	k := w.start(abi.Start{Fallback: []abi.Step{{Channel: abi.Voice}}})
+	w.report(k, tooLate)
+	w.costs(0)
+	w.wait(second)
+	w.costs(125 + 50)
+	w.reports(k, tooLate, tooLate)
+	w.costs(125 + 50)
+}
+
 func TestConversionCountsFirstDeliveries(t *testing.T) {
 	w := newWorld(t)
 	early, late, resent, lost, rejected := w.start(abi.Start{}), w.start(abi.Start{}), w.start(abi.Start{}), w.start(abi.Start{}), w.start(abi.Start{})

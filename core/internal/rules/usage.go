@@ -16,6 +16,9 @@ func (d *decision) useSend(s *session, n int, country string) {
 	note.price, note.fee = d.price(n, s.Deliveries[n].Channel, country)
 	note.currency, note.budgeted = d.prices().Currency, dailySpend.of(d.policy.Limits.DailySpend) > 0
 	d.book(s, n, country, 1)
+	if n > 0 {
+		d.rebook(s) // The session's fee is due again if the sends before this one were free.
+	}
 }
 
 // book enters the nth delivery at what it is charged, or takes that entry back.
@@ -56,7 +59,7 @@ func (d *decision) rebook(s *session) {
 		}
 		country := s.address(delivery.Recipient).Country
 		d.book(s, n, country, -1)
-		note.waived = waived
+		note.waived, s.changed = waived, true
 		d.book(s, n, country, +1)
 	}
 }
