@@ -71,42 +71,6 @@ func (c code) has(at int, p pattern) bool {
 	return true
 }
 
-// A function is the body of one that has Go's calling convention: its one parameter is where to resume.
-type function struct {
-	// groups counts the declarations of locals, and locals the parameter and all that they declare.
-	groups, locals int
-	declarations   []byte
-	code           code
-}
-
-func (f *function) newLocal() int {
-	f.groups, f.locals, f.declarations = f.groups+1, f.locals+1, append(f.declarations, 1, typeI32)
-	return f.locals - 1
-}
-
-func readFunction(body []byte) (*function, bool) {
-	r := &reader{rest: body}
-	f := &function{groups: r.number(), locals: 1}
-	for i := 0; i < f.groups && r.err == nil; i++ {
-		from := r.rest
-		f.locals += r.number()
-		r.byte()
-		f.declarations = append(f.declarations, from[:len(from)-len(r.rest)]...)
-	}
-	for len(r.rest) > 0 {
-		f.code = append(f.code, r.instr())
-	}
-	return f, r.err == nil
-}
-
-func (f *function) encode() []byte {
-	out := append(binary.AppendUvarint(nil, uint64(f.groups)), f.declarations...)
-	for _, i := range f.code {
-		out = append(out, i.raw...)
-	}
-	return out
-}
-
 // widths holds the bytes that each load and store accesses, from opFirstLoad.
 var widths = [...]int{4, 8, 4, 8, 1, 1, 2, 2, 1, 1, 2, 2, 4, 4, 4, 8, 4, 8, 1, 2, 1, 2, 4}
 

@@ -29,9 +29,9 @@ func TestTightenedProgramPrintsWhatTheNativeOneDoes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	module, tally, err := tighten(module)
-	if err != nil || tally.rewritten*100 < tally.functions*97 {
-		t.Fatalf("rewrote %+v, %v: has Go's compiler changed?", tally, err)
+	module, seen, err := tighten(module)
+	if err != nil || seen.rewritten*100 < seen.functions*97 {
+		t.Fatalf("rewrote %+v, %v: has Go's compiler changed?", seen, err)
 	}
 	engine := wazero.NewRuntime(t.Context())
 	defer engine.Close(t.Context())

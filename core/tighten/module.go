@@ -17,13 +17,13 @@ type section struct {
 	content []byte
 }
 
-// A tally counts a module's functions, and those that had the known shape.
-type tally struct{ functions, rewritten int }
+// A coverage counts a module's functions, and those that had the known shape.
+type coverage struct{ functions, rewritten int }
 
-func tighten(module []byte) (out []byte, t tally, err error) {
+func tighten(module []byte) (out []byte, seen coverage, err error) {
 	rest, ok := bytes.CutPrefix(module, []byte(magic))
 	if !ok {
-		return nil, t, errors.New("not a WebAssembly module")
+		return nil, seen, errors.New("not a WebAssembly module")
 	}
 	var sections []*section
 	byID, r := map[byte]*section{importSection: {content: []byte{0}}}, &reader{rest: rest}
@@ -32,27 +32,27 @@ func tighten(module []byte) (out []byte, t tally, err error) {
 		sections, byID[s.id] = append(sections, s), s
 	}
 	if r.err != nil {
-		return nil, t, r.err
+		return nil, seen, r.err
 	}
 	if byID[functionSection] == nil || byID[codeSection] == nil {
-		return nil, t, errors.New("the module has no functions")
+		return nil, seen, errors.New("the module has no functions")
 	}
 	// Go imports nothing but functions.
 	imported := (&reader{rest: byID[importSection].content}).number()
-	t, err = tightenCode(imported, byID[functionSection], byID[codeSection])
+	seen, err = tightenCode(imported, byID[functionSection], byID[codeSection])
 	out = []byte(magic)
 	for _, s := range sections {
 		out = appendSized(append(out, s.id), s.content)
 	}
-	return out, t, err
+	return out, seen, err
 }
 
 // tightenCode puts each function's fast form in its place, and the originals that are still needed after them all.
-func tightenCode(imported int, typeSection, bodySection *section) (t tally, err error) {
+func tightenCode(imported int, typeSection, bodySection *section) (seen coverage, err error) {
 	types, bodies := &reader{rest: typeSection.content}, &reader{rest: bodySection.content}
 	count := bodies.number()
 	if types.number() != count {
-		return t, errors.New("the module does not have a body for each function")
+		return seen, errors.New("the module does not have a body for each function")
 	}
 	panics := map[int]bool{}
 	for ahead := *bodies; len(ahead.rest) > 0; {
@@ -64,7 +64,7 @@ func tightenCode(imported int, typeSection, bodySection *section) (t tally, err 
 	allTypes := bytes.Clone(types.rest)
 	var fast, originals []byte
 	total := count
-	for ; t.functions < count && bodies.err == nil; t.functions++ {
+	for ; seen.functions < count && bodies.err == nil; seen.functions++ {
 		kind, body := types.number(), bodies.sized()
 		if f, ok := readFunction(body); ok {
 			if resumes, ok := f.tighten(imported+total, panics); ok {
@@ -72,14 +72,14 @@ func tightenCode(imported int, typeSection, bodySection *section) (t tally, err 
 					allTypes, originals, total = binary.AppendUvarint(allTypes, uint64(kind)), appendSized(originals, body), total+1
 				}
 				body = f.encode()
-				t.rewritten++
+				seen.rewritten++
 			}
 		}
 		fast = appendSized(fast, body)
 	}
 	typeSection.content = append(binary.AppendUvarint(nil, uint64(total)), allTypes...)
 	bodySection.content = append(append(binary.AppendUvarint(nil, uint64(total)), fast...), originals...)
-	return t, errors.Join(types.err, bodies.err)
+	return seen, errors.Join(types.err, bodies.err)
 }
 
 func appendSized(out, content []byte) []byte {
