@@ -45,7 +45,8 @@ func (b *Budget) Fields(c *abi.Codec) {
 
 // Advance brings the accounts to a time, before any other use. A clock that is behind ages nothing.
 func (b *Budget) Advance(now int64, hasHome bool) {
-	if b.hasHome = hasHome; b.since == 0 {
+	b.hasHome = hasHome
+	if b.since == 0 {
 		b.since, b.now = now, now
 	}
 	ticks := now/tick - b.now/tick
@@ -120,7 +121,8 @@ func (b *Budget) Refused(code, prefix string, sends, price int64, blocks []abi.B
 		return
 	}
 	block := &blocks[i]
-	if block.Stopped, block.Saved = block.Stopped+sends, block.Saved+price; !isRange(*block) && block.Every > 0 {
+	block.Stopped, block.Saved = block.Stopped+sends, block.Saved+price
+	if !isRange(*block) && block.Every > 0 {
 		b.prolong(block)
 	}
 }

@@ -78,16 +78,9 @@ func (d *destination) unsettled(ticks int) (sends int64) {
 	return sends
 }
 
-func fade(n *int64, left float64) { *n = int64(float64(*n) * left) }
-
 // age moves the figures on by some ticks.
 func (d *destination) age(ticks int64) {
-	var due int64
-	for range min(ticks, waitingTicks) {
-		due += d.waiting[waitingTicks-1] * one
-		copy(d.waiting[1:], d.waiting[:])
-		d.waiting[0] = 0
-	}
+	due := shift(d.waiting[:], ticks) * one
 	d.overdue += due
 	d.lost += max(due+min(d.debt, 0), 0)
 	if d.debt = min(d.debt+due, overdueAllowance*one+one*3/2); d.debt > 0 {
@@ -126,11 +119,11 @@ func (d *destination) pace() int64 { return paceSends + 5*d.verified/one }
 func (d *destination) demand(n, now int64) {
 	if now > d.asked {
 		// A tally stands for the last second or two, however long the quiet before it.
-		quiet := now - d.asked
-		if quiet > 2*paceEvery {
-			quiet, d.excess, d.stopped, d.saved = paceEvery, 0, 0, 0
+		gap := now - d.asked
+		if gap > 2*paceEvery {
+			gap, d.excess, d.stopped, d.saved = paceEvery, 0, 0, 0
 		}
-		d.excess, d.asked = max(d.excess, 0)-d.pace()*quiet/paceEvery, now
+		d.excess, d.asked = max(d.excess, 0)-d.pace()*gap/paceEvery, now
 	}
 	d.excess += n
 }

@@ -81,15 +81,6 @@ func (c *Country) judge(blocks []abi.Block, d *destination, now int64) []abi.Blo
 	return trimBlocks(blocks)
 }
 
-func (s *span) holds(other *span) bool { return strings.HasPrefix(other.digits, s.digits) }
-
-// adjoins reports whether one counts straight from the numbers of a span into another's, up or down.
-func (s *span) adjoins(other *span) bool {
-	x, _ := abi.ParseDigits(s.digits) // They are digits.
-	y, _ := abi.ParseDigits(other.digits)
-	return len(s.digits) == len(other.digits) && (x-y == 1 || y-x == 1)
-}
-
 // beyond returns a span's recent sends without the young ones, and with them.
 // What narrower blocks have stopped already says nothing of the rest.
 func (s *span) beyond(blocked []*span) (aged, all int64) {
@@ -127,8 +118,6 @@ func (c *Country) standsOut(s *span, blocked []*span) bool {
 	}
 	return float64(own-s.verified) >= share*float64(all-around.verified)
 }
-
-func whole(n int64) string { return strconv.FormatInt((n+one/2)/one, 10) }
 
 func (c *Country) block(s *span, now int64) abi.Block {
 	if s.until+24*hour <= now {

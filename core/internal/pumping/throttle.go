@@ -36,11 +36,13 @@ func (b *Budget) Judge(blocks []abi.Block) (_, paces []abi.Block) {
 	for i := range b.destinations {
 		d := &b.destinations[i]
 		if d.excess > paceSends/2 {
-			if d.excess = 0; !d.established && b.paced(d) {
+			d.excess = 0
+			if !d.established && b.paced(d) {
 				d.struckUntil, d.founding = b.now+hour, false
 			}
 		}
-		if exposure += d.exposure(); d.founding && !d.established {
+		exposure += d.exposure()
+		if d.founding && !d.established {
 			allowance = foundingAllowance
 		}
 		if d.silent() {
