@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"verifyd/core/abi"
 )
 
 // categories are CLDR's plural categories. The last takes the numbers that no rule claims.
@@ -124,9 +126,9 @@ func parseRelation(text string) (r relation, ok bool) {
 	operand, modulus, divided := strings.Cut(left, "%")
 	ok = operand == "n"
 	number := func(digits string) int64 {
-		n, err := strconv.ParseUint(digits, 10, 31)
-		ok = ok && err == nil
-		return int64(n)
+		n, valid := abi.ParseDigits(digits)
+		ok = ok && valid
+		return n
 	}
 	if divided {
 		r.modulus = number(modulus)

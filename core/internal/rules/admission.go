@@ -51,6 +51,7 @@ func (d *decision) admitRecipient(s *session, h *history, recipient string) *abi
 	return nil
 }
 
+// askAgain has the host decide the event once more, with an admission or without.
 func (d *decision) askAgain(a *abi.Admission) {
 	then := d.in.Event
 	then.Admission = a
@@ -58,8 +59,10 @@ func (d *decision) askAgain(a *abi.Admission) {
 }
 
 func (d *decision) decideAdmission(a *abi.Admission) *abi.Refusal {
-	d.out.Partition = int64(abi.PartitionOf(d.historyName(a.Recipient)))
-	h, refusal := d.unlockedHistory(a.Recipient)
+	h, refusal := d.moveToHistory(a.Recipient)
+	if refusal == nil {
+		refusal = d.checkLock(h)
+	}
 	if refusal == nil && h.indexOf(a.Job) < 0 {
 		if refusal = d.checkRoom(h); refusal == nil {
 			d.noteSend(h, a.Job)
@@ -118,12 +121,12 @@ func (d *decision) queueAmendment(session, id string, a abi.Amendment) {
 }
 
 func (d *decision) amend(a *abi.Amendment) *abi.Refusal {
-	d.out.Partition = int64(abi.PartitionOf(d.historyName(a.Recipient)))
-	h, refusal := d.readHistory(a.Recipient)
+	h, refusal := d.moveToHistory(a.Recipient)
 	if refusal != nil {
 		return refusal
 	}
-	if h.spare(h.indexOf(a.Job)); a.WrongCode || a.RightCode {
+	h.spare(h.indexOf(a.Job))
+	if a.WrongCode || a.RightCode {
 		h.noteCode(a.RightCode, d.in.Now)
 	}
 	d.endTask()

@@ -64,7 +64,7 @@ func parseSender(field, text string) (string, *abi.Refusal) {
 	if text == "" {
 		return "", nil
 	}
-	if strings.ContainsFunc(text, func(r rune) bool { return !isLetter(r) && !isDigit(r) && !strings.ContainsRune(" .-_&'!+()", r) }) {
+	if !alphanumericOr(text, " .-_&'!+()") {
 		return "", invalid(field, "can hold only the letters A to Z, digits, spaces and . - _ & ' ! + ( )")
 	}
 	if strings.ContainsFunc(text, isLetter) {

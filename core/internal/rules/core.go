@@ -1,5 +1,11 @@
 // Package rules makes every decision in verifyd. It is a pure function from
 // abi.Input to abi.Output, with no I/O, clock or randomness of its own.
+//
+// Core.Call makes a decision of each input, and dispatch hands its event to the file of that
+// name: start.go, check.go, outcome.go, resend.go and so on. Those work on two records, the
+// session (session.go) and its recipient's history (history.go), and add to the output what
+// the host is to commit. Every send passes admit.go. A function that can refuse the event
+// returns an *abi.Refusal, which becomes the reply; what the decision has written still holds.
 package rules
 
 import (
@@ -52,7 +58,7 @@ type decision struct {
 
 func (d *decision) dispatch() *abi.Refusal {
 	if d.in.Event.MaySend() && len(d.in.Random) < abi.RandomSize {
-		return unavailable("the host gave " + strconv.Itoa(len(d.in.Random)) + " random bytes, not " + strconv.Itoa(abi.RandomSize))
+		return unavailable("the host gave " + itoa(int64(len(d.in.Random))) + " random bytes, not " + itoa(abi.RandomSize))
 	}
 	if refusal := d.core.keys.use(d.in.Secrets); refusal != nil {
 		return refusal
@@ -96,7 +102,7 @@ func (d *decision) dispatch() *abi.Refusal {
 	case e.Unblock != "":
 		return d.unblock(e.Unblock)
 	}
-	return unavailable("this core does not know the event; it is older than its host")
+	return unknownEvent()
 }
 
 // read fills m from a record and reports whether there was one. Either way the
@@ -152,13 +158,5 @@ const (
 	hour   = 60 * minute
 	day    = 24 * hour
 )
-
-func invalid(field, message string) *abi.Refusal {
-	return &abi.Refusal{Code: abi.InvalidRequest, Field: field, Message: field + " " + message}
-}
-
-func unavailable(message string) *abi.Refusal {
-	return &abi.Refusal{Code: abi.Unavailable, Message: message, RetryAfter: second}
-}
 
 func itoa(n int64) string { return strconv.FormatInt(n, 10) }

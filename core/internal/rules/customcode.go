@@ -16,7 +16,7 @@ func (d *decision) parseCustomCode(text string) (string, *abi.Refusal) {
 		return "", nil
 	case !d.policy.AllowCustomCode:
 		return "", invalid("custom_code", "needs the tenant's setting allow_custom_code")
-	case int64(len(code)) < least || len(code) > abi.MaxCodeLength || strings.ContainsFunc(code, func(r rune) bool { return !isLetter(r) && !isDigit(r) }):
+	case int64(len(code)) < least || len(code) > abi.MaxCodeLength || !alphanumericOr(code, ""):
 		return "", invalid("custom_code", "must be "+itoa(least)+" to "+itoa(abi.MaxCodeLength)+" digits or letters from A to Z")
 	}
 	return code, nil

@@ -110,6 +110,11 @@ func isDigit(r rune) bool { return r >= '0' && r <= '9' }
 
 func isLetter(r rune) bool { return r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z' }
 
+// alphanumericOr reports whether text has nothing but ASCII letters, digits and the given characters.
+func alphanumericOr(text, others string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return !isLetter(r) && !isDigit(r) && !strings.ContainsRune(others, r) })
+}
+
 func allDigits(s string) bool {
 	for i := range len(s) {
 		if !isDigit(rune(s[i])) {

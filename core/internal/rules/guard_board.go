@@ -136,7 +136,8 @@ func (d *decision) unblock(typed string) *abi.Refusal {
 		}
 		block := b.blocks[i]
 		b.blocks = slices.Delete(b.blocks, i, i+1)
-		if b.budget.Forgive(block); prefix == abi.NewDestinations {
+		b.budget.Forgive(block)
+		if prefix == abi.NewDestinations {
 			return nil
 		}
 		return d.withCountry(b, itoa(block.CallingCode), func(c *pumping.Country) { c.Forgive(prefix) })

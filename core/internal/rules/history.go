@@ -80,6 +80,12 @@ func (d *decision) readHistory(recipient string) (*history, *abi.Refusal) {
 	return h, nil
 }
 
+// moveToHistory is readHistory for a decision that has no session to give it its partition.
+func (d *decision) moveToHistory(recipient string) (*history, *abi.Refusal) {
+	d.out.Partition = int64(abi.PartitionOf(d.historyName(recipient)))
+	return d.readHistory(recipient)
+}
+
 // saveHistory keeps the history for as long as any of it counts.
 func (d *decision) saveHistory() {
 	h := d.history
@@ -95,14 +101,21 @@ func (d *decision) saveHistory() {
 	d.write(h.name, h, "", until)
 }
 
-// unlockedHistory returns the history of a recipient, unless too many
-// wrong codes have locked it (NIST SP 800-63B-4 §3.1.3.2).
+// checkLock refuses a recipient whom too many wrong codes have locked (NIST SP 800-63B-4 §3.1.3.2).
+func (d *decision) checkLock(h *history) *abi.Refusal {
+	if limit := wrongCodes.of(d.policy.Limits.WrongCodes); limit > 0 && h.wrongCodes >= limit {
+		return limited(abi.ReasonWrongCodes, itoa(h.wrongCodes)+" wrong codes in a row have locked this recipient for a day", h.wrongAt+day-d.in.Now)
+	}
+	return nil
+}
+
+// unlockedHistory returns the history of a recipient who is not locked.
 func (d *decision) unlockedHistory(recipient string) (*history, *abi.Refusal) {
 	h, refusal := d.readHistory(recipient)
-	if limit := wrongCodes.of(d.policy.Limits.WrongCodes); refusal == nil && limit > 0 && h.wrongCodes >= limit {
-		return nil, limited(abi.ReasonWrongCodes, itoa(h.wrongCodes)+" wrong codes in a row have locked this recipient for a day", h.wrongAt+day-d.in.Now)
+	if refusal != nil {
+		return nil, refusal
 	}
-	return h, refusal
+	return h, d.checkLock(h)
 }
 
 func (h *history) noteCode(right bool, now int64) {

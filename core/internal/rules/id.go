@@ -64,6 +64,7 @@ func isSessionID(id string) bool {
 	return ok
 }
 
+// toHex and fromHex stand in for encoding/hex, which would bring package fmt into core.wasm.
 func toHex(data string) string {
 	text := make([]byte, 0, 2*len(data))
 	for _, b := range []byte(data) {

@@ -71,23 +71,13 @@ func (d *decision) indexReference(reference string) *abi.Refusal {
 	return nil
 }
 
-// sessionsOf returns a recipient's index, and moves the decision to its partition.
-func (d *decision) sessionsOf(recipient string) (*index, *abi.Refusal) {
-	d.out.Partition = int64(abi.PartitionOf(d.historyName(recipient)))
-	h, refusal := d.readHistory(recipient)
-	if refusal != nil {
-		return nil, refusal
-	}
-	return &h.sessions, nil
-}
-
 // latestSession returns a recipient's latest session in the event's scope, or nil.
 func (d *decision) latestSession(recipient string) (*session, *abi.Refusal) {
-	x, refusal := d.sessionsOf(recipient)
+	h, refusal := d.moveToHistory(recipient)
 	if refusal != nil {
 		return nil, refusal
 	}
-	for _, e := range slices.Backward(x.entries) {
+	for _, e := range slices.Backward(h.sessions.entries) {
 		if e.scope != d.in.Event.Scope {
 			continue
 		}
@@ -122,5 +112,9 @@ func (d *decision) searchedIndex() (*index, *abi.Refusal) {
 	if refusal != nil {
 		return nil, refusal
 	}
-	return d.sessionsOf(recipient)
+	h, refusal := d.moveToHistory(recipient)
+	if refusal != nil {
+		return nil, refusal
+	}
+	return &h.sessions, nil
 }

@@ -52,12 +52,18 @@ func (k *keyring) protect(s *session, code, nonce string) {
 	s.digest = string(k.digest(k.digests[0], s, code))
 }
 
-// mark stands for the custom code of a start with an idempotency key. No digest's message starts with a zero.
-func (k *keyring) mark(tenant, key, code string) string {
+// mark stands for a text that is too easy to guess for a bare hash: the custom code that goes with an
+// idempotency key, or an erased record's name with no key. No digest's message starts with a zero.
+func (k *keyring) mark(tenant, key, text string) string {
 	mac := k.digests[0]
 	mac.Reset()
-	mac.Write([]byte("\x00" + tenant + "\x00" + key + "\x00" + code))
+	mac.Write([]byte("\x00" + tenant + "\x00" + key + "\x00" + text))
 	return string(mac.Sum(nil))
+}
+
+// nonceOf derives a nonce where there are no random bytes. The text must hold all that the nonce is to seal.
+func (k *keyring) nonceOf(text string) string {
+	return seal.Derive(k.secrets[0], seal.Purpose(text))[:seal.NonceSize]
 }
 
 // matches reports, in constant time, whether code is the session's.

@@ -93,8 +93,7 @@ func parseAppName(field, text string) (string, *abi.Refusal) {
 
 func parseAppHash(text string) (string, *abi.Refusal) {
 	hash := strings.TrimSpace(text)
-	notBase64 := func(r rune) bool { return !isLetter(r) && !isDigit(r) && r != '+' && r != '/' }
-	if hash != "" && (len(hash) != appHashLength || strings.ContainsFunc(hash, notBase64)) {
+	if hash != "" && (len(hash) != appHashLength || !alphanumericOr(hash, "+/")) {
 		return "", invalid("app_hash", "must be the app's 11-character hash, such as FA+9qCX9VSu")
 	}
 	return hash, nil
@@ -104,8 +103,7 @@ func parseAppHash(text string) (string, *abi.Refusal) {
 func parseWebOTPHost(text string) (string, *abi.Refusal) {
 	host := strings.ToLower(strings.TrimSpace(text))
 	host = strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(host, "https://"), "@"), "/")
-	notInHost := func(r rune) bool { return !isLetter(r) && !isDigit(r) && r != '-' && r != '.' }
-	if len(host) > maxWebOTPHost || strings.ContainsFunc(host, notInHost) {
+	if len(host) > maxWebOTPHost || !alphanumericOr(host, "-.") {
 		return "", invalid("webotp_host", "must be a host name of up to 60 ASCII characters, such as example.com, with no port or path")
 	}
 	return host, nil

@@ -74,8 +74,7 @@ func (c *templateCleaner) mail(typed abi.EmailTemplates) (clean abi.EmailTemplat
 func (c *templateCleaner) named(typed abi.NamedTemplates) (clean abi.NamedTemplates) {
 	const field = "named_templates"
 	for _, t := range typed {
-		odd := strings.ContainsFunc(t.Name, func(r rune) bool { return !isLetter(r) && !isDigit(r) && r != '-' && r != '_' })
-		c.refuseIf(odd || t.Name == "" || len(t.Name) > maxTemplateName, field, "takes names of 1 to 64 letters from A to Z, digits, - and _")
+		c.refuseIf(!alphanumericOr(t.Name, "-_") || t.Name == "" || len(t.Name) > maxTemplateName, field, "takes names of 1 to 64 letters from A to Z, digits, - and _")
 		if t.Texts = c.sms(field+"."+t.Name, t.Texts); t.Texts != (abi.Templates{}) {
 			c.refuseIf(clean.Find(t.Name) != nil, field+"."+t.Name, "is there already, in another letter case")
 			clean = append(clean, t)

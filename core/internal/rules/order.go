@@ -72,15 +72,11 @@ func (d *decision) parseOrder(req *abi.Start) (o *order, refusal *abi.Refusal) {
 	if o.appHash, refusal = parseAppHash(req.AppHash); refusal != nil {
 		return nil, refusal
 	}
-	if req.AppName != "" {
-		if o.appName, refusal = parseAppName("app_name", req.AppName); refusal != nil {
-			return nil, refusal
-		}
+	if o.appName, refusal = parseAppName("app_name", req.AppName); refusal != nil {
+		return nil, refusal
 	}
-	if req.Template != "" {
-		if o.template, refusal = d.parseTemplateName(req.Template); refusal != nil {
-			return nil, refusal
-		}
+	if o.template, refusal = d.parseTemplateName(req.Template); refusal != nil {
+		return nil, refusal
 	}
 	if o.network, refusal = d.clientNetwork(req.ClientIP); refusal != nil {
 		return nil, refusal
@@ -99,10 +95,8 @@ func (d *decision) parseOrder(req *abi.Start) (o *order, refusal *abi.Refusal) {
 
 // parseCodeChoice reads the caller's own code, or else the length of the one to draw.
 func (d *decision) parseCodeChoice(req *abi.Start, o *order) (refusal *abi.Refusal) {
-	if req.CustomCode != "" {
-		if o.customCode, refusal = d.parseCustomCode(req.CustomCode); refusal != nil {
-			return refusal
-		}
+	if o.customCode, refusal = d.parseCustomCode(req.CustomCode); refusal != nil {
+		return refusal
 	}
 	if o.customCode != "" {
 		if req.IdempotencyKey != "" {

@@ -57,6 +57,7 @@ func (d *decision) applyOutcome(s *session) *abi.Refusal {
 	o.At = max(o.At, delivery.At) // The gateway's clock may be behind the edge's.
 
 	news := supersedes(&o, &delivery.Outcome) && !s.aboutBlamed(n, &o)
+	// The code is opened before anything changes, since that may fail. It is set only if the route is to be blamed.
 	var code string
 	if news && d.mayBlame(s, n, &o) {
 		var refusal *abi.Refusal
@@ -109,7 +110,8 @@ func (d *decision) noteDelivered(s *session, at int64) {
 	if s.DeliveredAt != 0 {
 		return
 	}
-	if s.DeliveredAt = at; s.Status == abi.Verified {
+	s.DeliveredAt = at
+	if s.Status == abi.Verified {
 		s.DeliveredAt = min(at, s.EndedAt)
 	}
 	d.notify(s, abi.Delivered, s.DeliveredAt)
@@ -121,13 +123,14 @@ func (d *decision) noteDelivered(s *session, at int64) {
 func (d *decision) followDeliveries(s *session) {
 	s.Status = abi.Pending
 	hope := false
-	for _, delivery := range s.Deliveries {
-		hope = hope || !failed(delivery.Outcome.Result) || delivery.Outcome.Doubt
-		if delivery.Outcome.Result == abi.OutcomeDelivered {
+	for n := range s.Deliveries {
+		o := &s.Deliveries[n].Outcome
+		hope = hope || !failed(o.Result) || o.Doubt
+		if o.Result == abi.OutcomeDelivered {
 			s.Status = abi.Delivered
 		}
 	}
-	switch last := s.Deliveries[len(s.Deliveries)-1].Outcome; {
+	switch last := &s.Deliveries[len(s.Deliveries)-1].Outcome; {
 	case s.hasStepLeft() && failed(last.Result):
 		d.setStepTimer(s, d.in.Now)
 	case !hope:
@@ -137,7 +140,7 @@ func (d *decision) followDeliveries(s *session) {
 
 // failureMessage starts with the outcome's name, since the status of a session
 // has no other field for it.
-func failureMessage(o abi.Outcome) string {
+func failureMessage(o *abi.Outcome) string {
 	if o.Reason == "" {
 		return o.Result
 	}

@@ -25,14 +25,13 @@ func (d *decision) person(p *abi.Person) *abi.Refusal {
 		return d.matchPerson(p.Candidates, standing)
 	}
 	if len(p.Candidates) != 1 || !slices.Contains([]string{abi.PersonLook, abi.PersonUnlock, abi.PersonForget}, p.Action) {
-		return unavailable("this core does not know the event; it is older than its host")
+		return unknownEvent()
 	}
-	d.out.Partition = int64(abi.PartitionOf(d.historyName(p.Candidates[0])))
-	h, refusal := d.readHistory(p.Candidates[0])
+	h, refusal := d.moveToHistory(p.Candidates[0])
 	if refusal != nil {
 		return refusal
 	}
-	if _, locked := d.unlockedHistory(p.Candidates[0]); locked != nil {
+	if d.checkLock(h) != nil {
 		standing.LockedUntil = h.wrongAt + day
 	}
 	if h.wrongCodes > 0 {

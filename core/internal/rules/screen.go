@@ -17,10 +17,6 @@ const (
 
 var maxIPRisk = span{0, 100, 100}
 
-func blocked(reason, message string) *abi.Refusal {
-	return &abi.Refusal{Code: abi.Blocked, Reason: reason, Message: message}
-}
-
 // screen applies the tenant's fraud rules to one send.
 func (d *decision) screen(s *session, channel string, to abi.Address) *abi.Refusal {
 	f := &d.policy.Fraud

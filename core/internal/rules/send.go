@@ -50,7 +50,8 @@ func (d *decision) newJob(s *session, n int, to abi.Address, code string) *abi.J
 	}
 	valid := (s.ExpiresAt - d.in.Now) / second
 	if n > 0 || d.in.Now != s.CreatedAt {
-		if job.Used = s.usedRoutes(channel); valid > 120 {
+		job.Used = s.usedRoutes(channel)
+		if valid > 120 {
 			valid -= valid % 60 // Nobody needs to read "4 minutes and 27 seconds".
 		}
 	}

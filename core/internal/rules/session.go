@@ -114,9 +114,11 @@ func (d *decision) withSession(change func(*session) *abi.Refusal) *abi.Refusal 
 	if s == nil {
 		return noSuchSession()
 	}
+	// No caller waits for the answer to an outcome or a timer.
 	awaited := d.in.Event.Outcome == nil && d.in.Event.Timer == nil
 	if !s.Final() && d.in.Now >= s.ExpiresAt {
-		if d.end(s, abi.Expired); awaited && d.in.Now >= s.ExpiresAt+d.in.Site.Retention {
+		d.end(s, abi.Expired)
+		if awaited && d.in.Now >= s.ExpiresAt+d.in.Site.Retention {
 			d.save(s)
 			return noSuchSession()
 		}

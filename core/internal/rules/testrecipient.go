@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"verifyd/core/abi"
-	"verifyd/core/seal"
 )
 
 const (
@@ -61,7 +60,7 @@ func (d *decision) configureTestRecipients(list []abi.TestRecipient, leastDigits
 		}
 		// The nonce follows from what is sealed, so saving twice changes nothing.
 		context := d.recipientRecord(t.Recipient)
-		nonce := seal.Derive(d.core.keys.secrets[0], seal.Purpose("verifyd test code nonce "+context+" "+code))[:seal.NonceSize]
+		nonce := d.core.keys.nonceOf("verifyd test code nonce " + context + " " + code)
 		t.Code = sealedMark + toHex(d.core.keys.sessions[0].Seal(nonce, []byte(code), context))
 	}
 	return nil

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"verifyd/core/abi"
-	"verifyd/core/seal"
 )
 
 // maxTries bounds a delivery's tries. The first and the last half stay, whatever order they come in.
@@ -91,8 +90,7 @@ func (d *decision) blame(s *session, n int, receipt *abi.Outcome, code string) {
 	s.note(n).blamed = receipt.Route
 	job := d.newJob(s, n, s.address(delivery.Recipient), code)
 	job.Blamed = &abi.Try{Route: receipt.Route, Verdict: receipt.Verdict, Reason: receipt.Reason, At: receipt.At}
-	// An outcome comes without random bytes, so the nonce follows from all that it seals.
-	nonce := seal.Derive(d.core.keys.secrets[0], seal.Purpose("verifyd job nonce "+abi.Encode(job)))[:seal.NonceSize]
+	nonce := d.core.keys.nonceOf("verifyd job nonce " + abi.Encode(job)) // An outcome comes without random bytes.
 	d.out.Tasks = append(d.out.Tasks, abi.Task{Queue: delivery.Channel, ID: s.currentJob(n), Body: d.core.keys.job.SealJob(nonce, job)})
 }
 
