@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -25,18 +26,17 @@ type recordCache struct {
 	size       int
 }
 
-// withLink returns a record and the one that it links to, as far as it has them.
-func (c *recordCache) withLink(name string) []store.Record {
+// appendLinked appends a record and the one that it links to, as far as it has them.
+func (c *recordCache) appendLinked(records []store.Record, name string) []store.Record {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	record, ok := c.get(name)
-	if !ok {
-		return nil
+	if record, ok := c.get(name); ok {
+		records = append(records, record)
+		if linked, ok := c.get(record.Link); ok {
+			records = append(records, linked)
+		}
 	}
-	if linked, ok := c.get(record.Link); ok {
-		return []store.Record{record, linked}
-	}
-	return []store.Record{record}
+	return records
 }
 
 func (c *recordCache) get(name string) (store.Record, bool) {
@@ -82,4 +82,16 @@ func (c *recordCache) set(r store.Record) {
 	r.Name, r.Link, r.Value = all[:len(r.Name)], all[len(r.Name):][:len(r.Link)], all[len(r.Name)+len(r.Link):]
 	c.young[r.Name] = r
 	c.size += len(all) + entryOverhead
+}
+
+// forget drops a tenant's records. Each has the tenant in its name, or in that of its link.
+func (c *recordCache) forget(tenant string) {
+	mark := ":" + tenant + ":"
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, generation := range []map[string]store.Record{c.young, c.old} {
+		maps.DeleteFunc(generation, func(name string, r store.Record) bool {
+			return strings.Contains(name, mark) || strings.Contains(r.Link, mark)
+		})
+	}
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"verifyd/core/abi"
@@ -22,39 +23,48 @@ type call struct {
 	// recounts is how often a bound of its counts has failed.
 	recounts int
 	charge   charge
+	// txn is the latest decision, in the store's terms.
+	txn store.Txn
 }
 
-// txn turns the decision into a transaction, and reports whether it needs one.
+// spareCalls holds calls that have ended, for the room in their lists.
+var spareCalls = sync.Pool{New: func() any { return new(call) }}
+
+// recycle ends a call. Its reply stays valid.
+func (c *call) recycle() {
+	c.In, c.Out.Reply, c.Err = abi.Input{Records: c.In.Records[:0]}, abi.Reply{}, nil
+	c.policy, c.known, c.task, c.recounts, c.charge = nil, c.known[:0], nil, 0, charge{}
+	spareCalls.Put(c)
+}
+
+// prepare turns the decision into c.txn, and reports whether that needs a commit.
 // A decision that only read still does, so that a guess never becomes an answer.
-func (c *call) txn() (store.Txn, bool) {
-	out := &c.Out
-	txn := store.Txn{
-		Partition: store.Partition(out.Partition),
-		NewWork:   c.In.Event.Start != nil && len(out.Writes) > 0,
-		Reads:     make([]store.Read, len(out.Reads)),
-		Writes:    make([]store.Write, len(out.Writes)),
-		Drops:     make([]store.Drop, len(out.Drops), len(out.Drops)+1),
-		Tasks:     make([]store.Task, len(out.Tasks)),
+func (c *call) prepare() bool {
+	out, txn := &c.Out, &c.txn
+	*txn = store.Txn{
+		Partition: store.Partition(out.Partition), NewWork: c.In.Event.Start != nil && len(out.Writes) > 0,
+		Reads: txn.Reads[:0], Writes: txn.Writes[:0], Drops: txn.Drops[:0], Tasks: txn.Tasks[:0], Adds: txn.Adds[:0],
 	}
-	for i, name := range out.Reads {
-		txn.Reads[i] = store.Read{Name: name, Version: c.version(name)}
+	for _, name := range out.Reads {
+		txn.Reads = append(txn.Reads, store.Read{Name: name, Version: c.version(name)})
 	}
-	for i, w := range out.Writes {
-		if w.Value == "" {
-			txn.Writes[i] = store.Delete(w.Name)
-			continue
+	for _, w := range out.Writes {
+		write := store.Delete(w.Name)
+		if w.Value != "" {
+			write = store.Put(w.Name, w.Value, milliseconds(w.TTL))
+			write.Link = w.Link
 		}
-		txn.Writes[i] = store.Put(w.Name, w.Value, milliseconds(w.TTL))
-		txn.Writes[i].Link = w.Link
+		txn.Writes = append(txn.Writes, write)
 	}
-	for i, d := range out.Drops {
-		txn.Drops[i] = store.Drop(d)
+	for _, d := range out.Drops {
+		txn.Drops = append(txn.Drops, store.Drop(d))
 	}
-	for i, t := range out.Tasks {
-		txn.Tasks[i] = store.Task{Queue: t.Queue, ID: t.ID, Body: t.Body, After: milliseconds(t.After)}
+	for _, t := range out.Tasks {
+		task := store.Task{Queue: t.Queue, ID: t.ID, Body: t.Body, After: milliseconds(t.After)}
 		if slices.Contains(abi.Channels, t.Queue) {
-			txn.Tasks[i].Group = c.In.Event.Tenant
+			task.Group = c.In.Event.Tenant
 		}
+		txn.Tasks = append(txn.Tasks, task)
 	}
 	for _, a := range out.Adds {
 		txn.Adds = append(txn.Adds, store.Add{Name: a.Name, Field: a.Field, N: a.N, TTL: milliseconds(a.TTL)})
@@ -65,7 +75,7 @@ func (c *call) txn() (store.Txn, bool) {
 		txn.Partition = c.task.Partition
 		txn.Drops = append(txn.Drops, store.Drop{Queue: c.task.Queue, ID: c.task.ID})
 	}
-	return txn, len(txn.Reads)+len(txn.Writes)+len(txn.Drops)+len(txn.Tasks) > 0 || out.Then != nil
+	return len(txn.Reads)+len(txn.Writes)+len(txn.Drops)+len(txn.Tasks) > 0 || out.Then != nil
 }
 
 // postponed reports whether this edge could not decide, though another might.

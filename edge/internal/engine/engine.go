@@ -45,7 +45,7 @@ type Engine struct {
 	ledger   *quota.Ledger
 	erasures erasures
 	guards   guards
-	outcomes chan outcome
+	outcomes chan *outcome
 	metrics  metrics
 	// active counts the events under way in Do.
 	active    atomic.Int64
@@ -55,7 +55,7 @@ type Engine struct {
 // New returns an Engine.
 func New(c Config) *Engine {
 	ledger := quota.NewLedger(c.Store, milliseconds(c.Site.Retention))
-	return &Engine{Config: c, ledger: ledger, totals: newTotals(), outcomes: make(chan outcome, 8*eventBatch), metrics: newMetrics(c.Metrics)}
+	return &Engine{Config: c, ledger: ledger, totals: newTotals(), outcomes: make(chan *outcome, 8*eventBatch), metrics: newMetrics(c.Metrics)}
 }
 
 // Run does the engine's background work until ctx ends.
@@ -83,7 +83,17 @@ func NewPolicy(p abi.Policy) *Policy { return &Policy{Policy: p, encoded: abi.En
 // Do decides an event and commits the decision. A refusal comes back as the
 // error *abi.Refusal.
 func (e *Engine) Do(ctx context.Context, event abi.Event, policy *Policy) (abi.Reply, error) {
-	c := e.doCall(ctx, event, policy)
+	defer e.active.Add(-1)
+	if active := e.active.Add(1); e.MaxRequests > 0 && active > int64(e.MaxRequests) {
+		overloaded := &abi.Refusal{Code: abi.Unavailable, Message: "this edge is overloaded; try again shortly", RetryAfter: 1000}
+		e.observe(ctx, &call{Call: wasm.Call{In: abi.Input{Event: event}, Err: overloaded}})
+		return abi.Reply{}, overloaded
+	}
+	// A caller that hangs up must not leave a commit in doubt.
+	detached := context.WithoutCancel(ctx)
+	c := e.newCall(detached, &event, policy)
+	defer c.recycle()
+	e.run(detached, c)
 	if c.Err == nil && c.Out.Reply.Refusal != nil {
 		c.Err = c.Out.Reply.Refusal
 	}
@@ -95,18 +105,6 @@ func (e *Engine) Do(ctx context.Context, event abi.Event, policy *Policy) (abi.R
 		e.Started(c.Out.Reply.Session)
 	}
 	return c.Out.Reply, nil
-}
-
-func (e *Engine) doCall(ctx context.Context, event abi.Event, policy *Policy) *call {
-	defer e.active.Add(-1)
-	if active := e.active.Add(1); e.MaxRequests > 0 && active > int64(e.MaxRequests) {
-		return &call{Call: wasm.Call{In: abi.Input{Event: event}, Err: &abi.Refusal{Code: abi.Unavailable, Message: "this edge is overloaded; try again shortly", RetryAfter: 1000}}}
-	}
-	// A caller that hangs up must not leave a commit in doubt.
-	ctx = context.WithoutCancel(ctx)
-	c := e.newCall(ctx, event, policy)
-	e.run(ctx, []*call{c})
-	return c
 }
 
 // Configure has the core validate a tenant's settings, and returns their clean form.
@@ -121,27 +119,27 @@ func (e *Engine) Configure(ctx context.Context, tenant string, p abi.Policy) (ab
 	return *reply.Policy, nil
 }
 
-func (e *Engine) newCall(ctx context.Context, event abi.Event, policy *Policy) *call {
-	c := &call{policy: policy}
-	c.In = abi.Input{
-		Policy: policy.encoded, Site: abi.Site{Retention: e.Site.Retention}, Secrets: e.Secrets, Facts: facts.Gather(&event, &policy.Policy, e.IPs),
-	}
-	event.Erased = e.erasures.recent(event.Tenant)
-	e.aim(c, event)
+func (e *Engine) newCall(ctx context.Context, event *abi.Event, policy *Policy) *call {
+	c := spareCalls.Get().(*call)
+	in := &c.In
+	c.policy, in.Policy, in.Site.Retention, in.Secrets = policy, policy.encoded, e.Site.Retention, e.Secrets
+	in.Event, in.Facts = *event, facts.Gather(event, &policy.Policy, e.IPs)
+	in.Event.Erased = e.erasures.recent(event.Tenant)
+	e.guess(c)
 	if event.MaySend() {
-		c.In.Site = e.Site
+		in.Site = e.Site
 		e.giveBlocks(ctx, c)
 		if congested := e.congested.Load(); congested != nil {
-			c.In.Facts.Congested = *congested
+			in.Facts.Congested = *congested
 		}
 	}
 	return c
 }
 
-// aim points a call at an event, with this edge's guess of its records.
-func (e *Engine) aim(c *call, event abi.Event) {
-	c.In.Event, c.known = event, nil
-	if event.Session != "" {
-		c.known = e.seen.withLink(abi.SessionRecord(event.Session))
+// guess gives a call what this edge last saw of its event's records.
+func (e *Engine) guess(c *call) {
+	c.known = c.known[:0]
+	if id := c.In.Event.Session; id != "" {
+		c.known = e.seen.appendLinked(c.known, abi.SessionRecord(id))
 	}
 }

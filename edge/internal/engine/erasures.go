@@ -2,9 +2,7 @@ package engine
 
 import (
 	"context"
-	"maps"
 	"strconv"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -96,16 +94,4 @@ func (e *Engine) readErasures(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// forget drops a tenant's records. Each has the tenant in its name, or in that of its link.
-func (c *recordCache) forget(tenant string) {
-	mark := ":" + tenant + ":"
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, generation := range []map[string]store.Record{c.young, c.old} {
-		maps.DeleteFunc(generation, func(name string, r store.Record) bool {
-			return strings.Contains(name, mark) || strings.Contains(r.Link, mark)
-		})
-	}
 }

@@ -26,10 +26,10 @@ func TestAnotherEdgeForgetsATenantThatErases(t *testing.T) {
 	if err := there.readErasures(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	if there.seen.withLink("s:shop") != nil || there.seen.withLink("r:shop:+4791000000") != nil || !there.erasures.recent("shop") {
+	if there.seen.appendLinked(nil, "s:shop") != nil || there.seen.appendLinked(nil, "r:shop:+4791000000") != nil || !there.erasures.recent("shop") {
 		t.Error("the edge has not heard of the erasure")
 	}
-	if len(there.seen.withLink("s:other")) != 2 || there.erasures.recent("other") {
+	if len(there.seen.appendLinked(nil, "s:other")) != 2 || there.erasures.recent("other") {
 		t.Error("the erasure has touched another tenant")
 	}
 }

@@ -47,11 +47,12 @@ func (e *Engine) runTasks(ctx context.Context, tasks []store.Claimed, policyOf P
 			calls = append(calls, c)
 		}
 	}
-	e.run(ctx, calls)
+	e.run(ctx, calls...)
 	for _, c := range calls {
 		if err := c.failure(); err != nil {
 			e.Log.Warn("event postponed", "task", c.task.ID, "error", err)
 		}
+		c.recycle()
 	}
 }
 
@@ -70,7 +71,7 @@ func (e *Engine) taskCall(ctx context.Context, task *store.Claimed, policyOf Pol
 	if err != nil {
 		return nil, err
 	}
-	c := e.newCall(ctx, event, policy)
+	c := e.newCall(ctx, &event, policy)
 	c.task = &task.Lease
 	return c, nil
 }

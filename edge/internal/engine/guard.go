@@ -122,10 +122,10 @@ func (e *Engine) runGuards(ctx context.Context) {
 		events, of := e.guards.takeTallies()
 		calls := make([]*call, len(events))
 		for i := range events {
-			calls[i] = e.newCall(ctx, events[i], of[i].policy)
-			calls[i].known = of[i].records
+			calls[i] = e.newCall(ctx, &events[i], of[i].policy)
+			calls[i].known = slices.Clone(of[i].records)
 		}
-		e.run(ctx, calls)
+		e.run(ctx, calls...)
 	}
 }
 
@@ -135,8 +135,7 @@ func (e *Engine) giveBlocks(ctx context.Context, c *call) {
 	blocks, known := e.guards.blocksFor(&c.In, c.policy)
 	if !known {
 		// If this fails the store is down, and the call will find that out itself.
-		ask := e.newCall(ctx, abi.Event{Tenant: c.In.Event.Tenant, Tally: &abi.Tally{}}, c.policy)
-		e.run(ctx, []*call{ask})
+		e.run(ctx, e.newCall(ctx, &abi.Event{Tenant: c.In.Event.Tenant, Tally: &abi.Tally{}}, c.policy))
 		blocks, _ = e.guards.blocksFor(&c.In, c.policy)
 	}
 	c.In.Facts.Blocks = blocks

@@ -18,16 +18,17 @@ const outcomeDelay = 20 * time.Millisecond
 var errNotRunning = errors.New("the edge takes no outcomes now")
 
 type outcome struct {
-	call *call
-	done chan error
+	event  abi.Event
+	policy *Policy
+	job    store.Lease
+	done   chan error
 }
 
 // Apply decides the outcome of a job that a gateway in this process has finished,
 // and drops the job in the same commit. That spares it the way through the queue,
 // which is for the gateway to take if Apply fails.
 func (e *Engine) Apply(ctx context.Context, event abi.Event, policy *Policy, job store.Lease) error {
-	o := outcome{call: e.newCall(ctx, event, policy), done: make(chan error, 1)}
-	o.call.task = &job
+	o := &outcome{event, policy, job, make(chan error, 1)}
 	select {
 	case e.outcomes <- o:
 	default:
@@ -43,7 +44,7 @@ func (e *Engine) Apply(ctx context.Context, event abi.Event, policy *Policy, job
 
 func (e *Engine) runOutcomes(ctx context.Context) {
 	for {
-		var batch []outcome
+		var batch []*outcome
 		select {
 		case <-ctx.Done():
 			return
@@ -58,12 +59,13 @@ func (e *Engine) runOutcomes(ctx context.Context) {
 		}
 		calls := make([]*call, len(batch))
 		for i, o := range batch {
-			calls[i] = o.call
-			e.aim(o.call, o.call.In.Event)
+			calls[i] = e.newCall(ctx, &o.event, o.policy)
+			calls[i].task = &o.job
 		}
-		e.run(context.WithoutCancel(ctx), calls)
-		for _, o := range batch {
-			o.done <- o.call.failure()
+		e.run(context.WithoutCancel(ctx), calls...)
+		for i, c := range calls {
+			batch[i].done <- c.failure()
+			c.recycle()
 		}
 	}
 }

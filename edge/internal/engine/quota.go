@@ -17,8 +17,8 @@ type charge struct {
 
 // meter prepares a call's transaction for the store. Past a quota it leaves a start only its
 // reads, so that the repeat of one that was accepted still gets its answer.
-func (e *Engine) meter(c *call, txn *store.Txn) {
-	event := &c.In.Event
+func (e *Engine) meter(c *call) {
+	event, txn := &c.In.Event, &c.txn
 	if txn.NewWork && !c.charge.kept {
 		kind, n := quota.OfStart(event.Start, c.In.Facts.Addresses[0].Normal, &c.policy.Policy)
 		if refusal := e.ledger.Reserve(event.Tenant, &c.policy.Policy, kind, n); refusal != nil {

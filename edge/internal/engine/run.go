@@ -18,9 +18,9 @@ const patience = 4 * time.Second
 const maxRecounts = 16
 
 // run takes calls to their end. Each round costs one round trip for them all.
-func (e *Engine) run(ctx context.Context, calls []*call) {
-	for began := time.Now(); len(calls) > 0; {
-		now := time.Now()
+func (e *Engine) run(ctx context.Context, calls ...*call) {
+	began := time.Now()
+	for now := began; len(calls) > 0; now = time.Now() {
 		if now.Sub(began) > patience {
 			for _, c := range calls {
 				c.Err = context.DeadlineExceeded
@@ -28,30 +28,29 @@ func (e *Engine) run(ctx context.Context, calls []*call) {
 			return
 		}
 		e.decide(calls, now)
-		var again []*call
-		txns, committing := make([]store.Txn, 0, len(calls)), make([]*call, 0, len(calls))
+		var again, committing []*call
 		for _, c := range calls {
 			if !e.reserve(ctx, c) {
 				if c.Err == nil {
 					again = append(again, c)
 				}
-			} else if txn, needed := c.txn(); needed {
-				e.meter(c, &txn)
-				txns, committing = append(txns, txn), append(committing, c)
+			} else if c.prepare() {
+				e.meter(c)
+				committing = append(committing, c)
 			} else {
 				e.totals.settle(c.Out.Counts, true)
 			}
 		}
-		calls = append(again, e.commit(ctx, committing, txns)...)
+		calls = append(again, e.commit(ctx, committing)...)
 	}
 }
 
 func (e *Engine) decide(calls []*call, now time.Time) {
 	asking := make([]*wasm.Call, len(calls))
 	for i, c := range calls {
-		c.In.Records = make([]abi.Record, len(c.known))
-		for i, r := range c.known {
-			c.In.Records[i] = abi.Record{Name: r.Name, Value: r.Value}
+		c.In.Records = c.In.Records[:0]
+		for _, r := range c.known {
+			c.In.Records = append(c.In.Records, abi.Record{Name: r.Name, Value: r.Value})
 		}
 		if c.In.Event.MaySend() {
 			var random [abi.RandomSize]byte
@@ -88,16 +87,20 @@ func (e *Engine) reserve(ctx context.Context, c *call) bool {
 }
 
 // commit stores decisions, and returns the calls that go on.
-func (e *Engine) commit(ctx context.Context, calls []*call, txns []store.Txn) (again []*call) {
-	if len(txns) == 0 {
+func (e *Engine) commit(ctx context.Context, calls []*call) (again []*call) {
+	if len(calls) == 0 {
 		return nil
+	}
+	txns := make([]store.Txn, len(calls))
+	for i, c := range calls {
+		txns[i] = c.txn
 	}
 	e.metrics.roundTrips.Inc()
 	results, err := e.Store.Commit(ctx, txns...)
 	for i, c := range calls {
 		e.totals.settle(c.Out.Counts, err == nil && results[i].Committed)
 		e.settleCharge(c, err == nil && results[i].Committed)
-		if c.Err = err; err == nil && e.absorb(c, &txns[i], &results[i]) {
+		if c.Err = err; err == nil && e.absorb(c, &results[i]) {
 			again = append(again, c)
 		}
 	}
@@ -105,21 +108,22 @@ func (e *Engine) commit(ctx context.Context, calls []*call, txns []store.Txn) (a
 }
 
 // absorb learns from the store's answer, and reports whether the call goes on.
-func (e *Engine) absorb(c *call, txn *store.Txn, result *store.Result) (again bool) {
+func (e *Engine) absorb(c *call, result *store.Result) (again bool) {
 	if !result.Committed {
 		e.metrics.conflicts.Inc()
-		c.known = result.Current
+		c.known = append(c.known[:0], result.Current...)
 		return true
 	}
-	if c.Out.Reply.Guard != nil {
-		e.learnBlocks(c, txn.Writes[:len(c.Out.Writes)])
+	if writes := c.txn.Writes[:len(c.Out.Writes)]; c.Out.Reply.Guard != nil { // The outbox may have added others.
+		e.learnBlocks(c, writes)
 	} else {
-		e.seen.put(c.known, txn.Writes[:len(c.Out.Writes)])
+		e.seen.put(c.known, writes)
 		e.guards.tally(c.In.Event.Tenant, c.policy, c.Out.Tallies)
 	}
 	if c.Out.Then == nil {
 		return false
 	}
-	e.aim(c, *c.Out.Then)
+	c.In.Event = *c.Out.Then
+	e.guess(c)
 	return true
 }

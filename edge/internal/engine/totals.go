@@ -17,6 +17,8 @@ const (
 	// shareBatch is the most totals in one round trip.
 	shareBatch = 512
 	totalField = "n"
+	// recallEvery is how often a total that refuses requests is read again, since another edge may have taken some of it back.
+	recallEvery = time.Second
 )
 
 // totals are this edge's estimates of the core's Counts. An edge is exact about
@@ -42,6 +44,32 @@ type total struct {
 
 func newTotals() *totals {
 	return &totals{byName: map[string]*total{}, unshared: map[string]*total{}, wake: make(chan struct{}, 1)}
+}
+
+// recall reads from the store the totals that the core does not want guessed.
+func (ts *totals) recall(ctx context.Context, s store.Store, counts []abi.Count) error {
+	for _, c := range counts {
+		if !c.Recall {
+			continue
+		}
+		ts.mu.Lock()
+		t := ts.get(c)
+		seen, over := t.seen, t.stored+t.own > c.Bound
+		ts.mu.Unlock()
+		if !seen.IsZero() && (!over || time.Since(seen) < recallEvery) {
+			continue
+		}
+		counters, err := s.Counters(ctx, c.Name)
+		if err != nil {
+			return err
+		}
+		ts.mu.Lock()
+		if t.seen.Equal(seen) { // Otherwise something newer is known.
+			t.stored, t.seen = counters[0][totalField], time.Now()
+		}
+		ts.mu.Unlock()
+	}
+	return nil
 }
 
 // reserve counts ahead of a commit. If a bound does not hold, it counts nothing

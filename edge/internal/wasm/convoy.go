@@ -20,11 +20,16 @@ type convoy struct {
 }
 
 // A Call is an input, and what the core made of it. After a trap Err is set,
-// and the next call gets a new instance.
+// and the next call gets a new instance. A Call that is decided again reuses the lists of Out.
 type Call struct {
 	In  abi.Input
 	Out abi.Output
 	Err error
+}
+
+func (c *Call) forgetOutput() {
+	o := &c.Out
+	*o = abi.Output{Reads: o.Reads[:0], Writes: o.Writes[:0], Drops: o.Drops[:0], Tasks: o.Tasks[:0], Tallies: o.Tallies[:0], Adds: o.Adds[:0]}
 }
 
 // Decide runs calls through the core. They wait for no timer: only for the
@@ -50,8 +55,5 @@ func (p *Pool) Decide(calls ...*Call) {
 		p.open = nil
 	}
 	p.gathering.Unlock()
-	for _, call := range c.calls {
-		call.Out = abi.Output{}
-		call.Err = p.decide(context.Background(), &call.In, &call.Out)
-	}
+	p.run(context.Background(), c.calls...)
 }

@@ -12,6 +12,9 @@ import (
 	"verifyd/core/abi"
 )
 
+// errFailed marks an error after which an instance must not be used.
+var errFailed = errors.New("the core failed")
+
 // An instance is one copy of the core with its own memory. It has no files,
 // no environment, and neither a real clock nor real randomness.
 type instance struct {
@@ -19,7 +22,8 @@ type instance struct {
 	inputBuffer api.Function
 	decide      api.Function
 	stack       [1]uint64
-	// input is scratch space for encoding.
+	codec       abi.Codec
+	// input is room for encoding.
 	input []byte
 }
 
@@ -64,6 +68,22 @@ func (inst *instance) export(name string, params int) (api.Function, error) {
 		return nil, fmt.Errorf("the module is not a verifyd core: it does not export %s as the ABI defines it", name)
 	}
 	return f, nil
+}
+
+// answer fills a call's output.
+func (inst *instance) answer(ctx context.Context, c *Call) error {
+	inst.input = inst.codec.Append(inst.input[:0], &c.In)
+	if len(inst.input) > abi.MaxInput {
+		return fmt.Errorf("the core's input is %d bytes; the limit is %d", len(inst.input), abi.MaxInput)
+	}
+	output, err := inst.call(ctx, inst.input)
+	if err == nil {
+		err = inst.codec.Decode(output, &c.Out)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w", errFailed, err)
+	}
+	return nil
 }
 
 // call passes an encoded Input and returns a copy of the encoded Output.

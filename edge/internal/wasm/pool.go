@@ -6,14 +6,11 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"runtime"
 	"sync"
 	"sync/atomic"
 
 	"github.com/tetratelabs/wazero"
-
-	"verifyd/core/abi"
 )
 
 // maxInstances bounds memory on large machines; an instance takes about 8 MB.
@@ -59,31 +56,29 @@ func NewPool(ctx context.Context, binary []byte, cacheDir string) (*Pool, error)
 // Hash returns the SHA-256 of the pool's module, in hex.
 func (p *Pool) Hash() string { return p.current.Load().hash }
 
-func (p *Pool) decide(ctx context.Context, in *abi.Input, out *abi.Output) error {
+// run takes calls through one instance, whose memory then stays in the processor's caches.
+func (p *Pool) run(ctx context.Context, calls ...*Call) {
 	prog, inst, err := p.take()
 	if err != nil {
-		return err
+		for _, c := range calls {
+			c.forgetOutput()
+			c.Err = err
+		}
+		return
 	}
 	defer func() { prog.idle <- inst }()
-	if inst == nil {
-		if inst, err = newInstance(ctx, prog.runtime, prog.compiled); err != nil {
-			return err
+	for _, c := range calls {
+		c.forgetOutput()
+		if inst == nil {
+			if inst, c.Err = newInstance(ctx, prog.runtime, prog.compiled); c.Err != nil {
+				continue
+			}
+		}
+		if c.Err = inst.answer(ctx, c); errors.Is(c.Err, errFailed) {
+			inst.close()
+			inst = nil
 		}
 	}
-	inst.input = abi.Append(inst.input[:0], in)
-	if len(inst.input) > abi.MaxInput {
-		return fmt.Errorf("the core's input is %d bytes; the limit is %d", len(inst.input), abi.MaxInput)
-	}
-	encoded, err := inst.call(ctx, inst.input)
-	if err == nil {
-		err = abi.Decode(encoded, out)
-	}
-	if err != nil {
-		inst.close()
-		inst = nil
-		return fmt.Errorf("the core failed: %w", err)
-	}
-	return nil
 }
 
 // take waits for a slot. A caller whose program retires moves on to the next.

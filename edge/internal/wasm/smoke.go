@@ -41,7 +41,7 @@ func SmokeTest(ctx context.Context, binary []byte) error {
 
 func startAndCheck(ctx context.Context, p *Pool) error {
 	const number = "+4712345678"
-	in := abi.Input{
+	c := &Call{In: abi.Input{
 		Event:   abi.Event{Tenant: "trial", Start: &abi.Start{Channel: abi.SMS, Recipient: number}},
 		Policy:  abi.Encode(&abi.Policy{SMSSender: "Trial"}),
 		Site:    abi.Site{Channels: []string{abi.SMS}},
@@ -49,11 +49,11 @@ func startAndCheck(ctx context.Context, p *Pool) error {
 		Now:     time.Now().UnixMilli(),
 		Random:  strings.Repeat("trial ", abi.RandomSize)[:abi.RandomSize],
 		Secrets: []string{strings.Repeat("s", seal.KeySize)},
+	}}
+	if p.run(ctx, c); c.Err != nil {
+		return c.Err
 	}
-	var started abi.Output
-	if err := p.decide(ctx, &in, &started); err != nil {
-		return err
-	}
+	in, started := c.In, &c.Out
 	if refusal := started.Reply.Refusal; refusal != nil {
 		return fmt.Errorf("it refuses the start: %s", refusal.Message)
 	}
@@ -73,11 +73,11 @@ func startAndCheck(ctx context.Context, p *Pool) error {
 	wrong := string(job.Code[0]^1) + job.Code[1:] // The lowest bit turns a digit into another.
 	for _, try := range [][2]string{{wrong, abi.Pending}, {job.Code, abi.Verified}} {
 		in.Event = abi.Event{Tenant: "trial", Session: started.Reply.Session.ID, Check: &abi.Check{Code: try[0]}}
-		var out abi.Output
-		if err := p.decide(ctx, &in, &out); err != nil {
-			return err
+		check := &Call{In: in}
+		if p.run(ctx, check); check.Err != nil {
+			return check.Err
 		}
-		if r := out.Reply; r.Session == nil || r.Verdict == nil || r.Verdict.Status != try[1] {
+		if r := check.Out.Reply; r.Session == nil || r.Verdict == nil || r.Verdict.Status != try[1] {
 			return fmt.Errorf("a check that should leave the session %s does not", try[1])
 		}
 	}
