@@ -22,18 +22,26 @@ func Body(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 	if r.ContentLength > MaxBody {
 		return nil, bodyTooLarge()
 	}
-	buf := bytes.NewBuffer(make([]byte, 0, max(r.ContentLength, 0)+bytes.MinRead))
-	if _, err := buf.ReadFrom(http.MaxBytesReader(w, r.Body, MaxBody)); err != nil {
-		if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
-			return nil, bodyTooLarge()
-		}
+	data, err := readAll(w, r)
+	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return nil, bodyTooLarge()
+	} else if err != nil {
 		return nil, badBody("did not arrive whole")
 	}
-	text, err := textfile.Decode(buf.Bytes())
+	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, badBody(err.Error())
 	}
 	return text, nil
+}
+
+func readAll(w http.ResponseWriter, r *http.Request) ([]byte, error) {
+	if r.ContentLength <= 0 {
+		return io.ReadAll(http.MaxBytesReader(w, r.Body, MaxBody))
+	}
+	data := make([]byte, r.ContentLength)
+	_, err := io.ReadFull(r.Body, data)
+	return data, err
 }
 
 // ReadJSON fills v from a request's JSON object. It ignores unknown fields.

@@ -32,7 +32,9 @@ func Time(ms int64) string {
 	if ms == 0 {
 		return ""
 	}
-	return time.UnixMilli(ms).UTC().Format("2006-01-02T15:04:05.000Z")
+	// Package time has a fast path for RFC3339Nano alone. The added nanosecond keeps its trailing zeros.
+	text := time.UnixMilli(ms).Add(1).UTC().AppendFormat(make([]byte, 0, 32), time.RFC3339Nano)
+	return string(append(text[:len(text)-len("000001Z")], 'Z'))
 }
 
 // Bearer returns the request's bearer token, if any (RFC 6750 §2.1).
