@@ -27,6 +27,9 @@ func (sh *shard) commitAndFollow(ctx context.Context, txns []store.Txn) ([]store
 			}
 		}
 	}
+	if len(reads) == 0 {
+		return results, nil
+	}
 	// The transactions are under way, so ctx has no more say.
 	found, err := sh.line.Commit(context.WithoutCancel(ctx), reads)
 	if err != nil {

@@ -46,6 +46,12 @@ func Bearer(r *http.Request) string {
 	return strings.TrimSpace(token)
 }
 
+// OverHTTPS reports whether the caller used HTTPS, also behind proxies. It believes any header, since a false one harms only its sender.
+func OverHTTPS(r *http.Request) bool {
+	forwarded := strings.ToLower(strings.ReplaceAll(r.Header.Get("Forwarded"), `"`, ""))
+	return r.TLS != nil || strings.Contains(forwarded, "proto=https") || strings.HasPrefix(strings.ToLower(r.Header.Get("X-Forwarded-Proto")), "https")
+}
+
 // NewMux returns a mux that answers unknown routes and methods with the usual error body.
 func NewMux() *http.ServeMux {
 	return NewMuxWith(func(w http.ResponseWriter, _ *http.Request, refusal *abi.Refusal) { Refuse(w, refusal) })
