@@ -20,24 +20,12 @@ func (c *emailCommand) Run(ctx context.Context, term terminal) error {
 	return c.runAlone(ctx, term, abi.Email, c.routes(&c.mailFlags))
 }
 
-// servers returns the values of --smtp. The environment gives a list split at
-// white space, so a piece that starts no value is the rest of a path with a space.
-func (r *relayFlags) servers() (values []string) {
-	for _, piece := range r.SMTP {
-		switch last := len(values) - 1; {
-		case piece == "":
-		case last < 0 || strings.Contains(piece, "://") || strings.HasPrefix(piece, "file:"):
-			values = append(values, piece)
-		default:
-			values[last] += " " + piece
-		}
-	}
-	return values
-}
+// configured is false for a blank --smtp, which is how a script or a file says that there is no mail.
+func (r *relayFlags) configured() bool { return strings.TrimSpace(strings.Join(r.SMTP, "")) != "" }
 
 func (r *relayFlags) routes(m *mailFlags) opener {
 	return func(n *node) ([]*delivery.Route, error) {
-		urls, err := revealAll("--smtp", r.servers())
+		urls, err := revealAll("--smtp", r.SMTP)
 		if err != nil {
 			return nil, err
 		}

@@ -48,7 +48,7 @@ func (s *settings) Resolve(ctx *kong.Context, _ *kong.Path, flag *kong.Flag) (an
 	}
 	if value := s.getenv(variableOf(flag.Name)); value != "" && !isTable(flag) {
 		if flag.IsSlice() {
-			return listOf(strings.Fields(value)), nil
+			return listOf(splitVariable(value, flag.PlaceHolder)), nil
 		}
 		return strings.TrimSpace(value), nil
 	}
@@ -61,10 +61,6 @@ func (s *settings) Resolve(ctx *kong.Context, _ *kong.Path, flag *kong.Flag) (an
 		return nil, fmt.Errorf("%s in %s %w", flag.Name, s.path, err)
 	}
 	return value, nil
-}
-
-func variableOf(flag string) string {
-	return "VERIFYD_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 }
 
 func (s *settings) load(ctx *kong.Context) error {
