@@ -164,11 +164,12 @@ func TestTrunksSenderIsTheCallerID(t *testing.T) {
 func TestCheckAdvisesAndDisturbsNothing(t *testing.T) {
 	t.Parallel()
 	trunk, taken := peer.Kamailio(t, peer.KamailioOptions{}), silentTrunk(t).LocalAddr().(*net.UDPAddr).String()
-	cfg := Config{Trunks: []string{"sip:acme@" + trunk.Addr + ";register" + patient, "sip:" + taken + ";silence=100ms"}, Listen: taken}
+	cfg := Config{Trunks: []string{"sip:acme@" + trunk.Addr + ";register;prefix=047" + patient, "sip:" + taken + ";silence=100ms"}, Listen: taken}
 	cfg.Prompts, _ = library()
 	got, err := Check(t.Context(), cfg)
 	if err != nil || !got[0].Up || got[1].Up || strings.Contains(trunk.Output(), "REGISTER") {
 		t.Fatalf("got %+v, %v", got, err)
 	}
+	mustHold(t, got[0].Detail, "Warning: the option prefix: 047")
 	mustHold(t, got[1].Detail, "OPTIONS: the trunk did not respond", "verifyd voicegw call NUMBER")
 }

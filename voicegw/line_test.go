@@ -144,3 +144,14 @@ func TestLogLadderAndMetrics(t *testing.T) {
 		t.Errorf("got  %v\nwant %v", got, want)
 	}
 }
+
+func TestAPrefixThatStartsWithZeroWarnsAndMatchesNothing(t *testing.T) {
+	t.Parallel()
+	idle, swedish := silentTrunk(t).LocalAddr().String(), refuser(t, "486 Swedish")
+	cfg, log := unpinged(idle+";prefix=047,+0;prefix=00", swedish.Addr+";prefix=08,0046"), new(printout)
+	cfg.Log = slog.New(slog.NewTextHandler(log, nil))
+	g := open(t, cfg)
+	mustHold(t, log.String(), `level=WARN msg="the option prefix: 047 matches no number`, "prefix: +0 matches", "prefix: 00 matches", "prefix: 08 matches", "trunk="+idle)
+	send(t, g, jobTo("+4712345678")).ends(abi.OutcomeFailed, "no route has a prefix")
+	send(t, g, jobTo("+46812345678")).ends(abi.OutcomeBusy, "Swedish")
+}

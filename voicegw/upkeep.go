@@ -5,12 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 	"time"
 
 	"verifyd/internal/wait"
 	"verifyd/voicegw/internal/sipua"
-	"verifyd/voicegw/internal/trunk"
 )
 
 const (
@@ -33,8 +33,8 @@ type signs struct {
 
 // watch starts the pings and the registration that the trunk is to have.
 func (l *line) watch() {
-	if l.trunk.SRTP && l.trunk.Transport != trunk.TLS {
-		l.log.Warn("the SRTP keys will travel in clear text: use sips: for this trunk", "trunk", l.trunk.Name)
+	for _, warning := range l.trunk.Warnings {
+		l.log.Warn(warning, "trunk", l.trunk.Name)
 	}
 	if l.trunk.Register {
 		l.route.Connecting("registering")
@@ -72,10 +72,14 @@ func (l *line) keepPinging(interval time.Duration) {
 // Check implements delivery.Carrier.
 func (l *line) Check(ctx context.Context) (string, error) {
 	finding, err := l.ping(ctx)
-	if err != nil {
-		return "", fmt.Errorf("%w\nFix: %s", err, checkAdvice)
+	var warnings strings.Builder
+	for _, warning := range l.trunk.Warnings {
+		warnings.WriteString("\nWarning: " + warning)
 	}
-	return finding, nil
+	if err != nil {
+		return "", fmt.Errorf("%w\nFix: %s%s", err, checkAdvice, &warnings)
+	}
+	return finding + warnings.String(), nil
 }
 
 // ping looks for a server that answers OPTIONS. Many carriers refuse it, and a refusal shows life too.

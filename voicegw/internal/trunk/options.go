@@ -9,6 +9,9 @@ import (
 	"verifyd/internal/option"
 )
 
+// nobody is a whole number under a country code that E.164 keeps in reserve.
+const nobody = "+999999999999999"
+
 var (
 	prefixForm = regexp.MustCompile(`^\+?[0-9]{1,15}$`)
 	dialString = regexp.MustCompile(`^[0-9+*#]{1,20}$`)
@@ -21,7 +24,9 @@ func ParseAll(uris []string) ([]*Trunk, error) {
 
 // options returns those of every route, and a trunk's own.
 func (t *Trunk) options() option.Table {
-	return t.Table(Number).With(option.TLS(&t.tls)).With(option.Table{
+	common := t.Table(Number)
+	addPrefix := common["prefix"].Set
+	return common.With(option.TLS(&t.tls)).With(option.Table{
 		"auth-user":    option.Text(&t.AuthUser),
 		"cps":          option.Rate(&t.Spacing),
 		"display-name": option.Text(&t.displayName),
@@ -32,6 +37,7 @@ func (t *Trunk) options() option.Table {
 		"latch":        option.Switch(&t.Latch),
 		"max-calls":    option.Number(&t.Concurrency, 1, 1_000_000),
 		"ping":         t.ping.option(defaultPing),
+		"prefix":       option.List(func(prefix string) error { return t.addPrefix(prefix, addPrefix) }),
 		"prepend":      option.Match(&t.prepend, dialString, "up to 20 digits, +, * or #"),
 		"progress":     t.progress.option(defaultProgress),
 		"proxy": option.Func(func(value string) (err error) {
@@ -45,6 +51,16 @@ func (t *Trunk) options() option.Table {
 		"transport": option.Choice(&t.Transport, map[string]string{"udp": UDP, "tcp": TCP, "tls": TLS}),
 		"user":      option.Choice(&t.UserPhone, map[string]bool{"phone": true}),
 	})
+}
+
+// addPrefix also takes a prefix that starts with 0, as the first release does. It
+// matches nothing, and must not leave the trunk with no prefix, which matches all.
+func (t *Trunk) addPrefix(prefix string, add func(string) error) error {
+	if err := add(prefix); err == nil || !prefixForm.MatchString(prefix) {
+		return err
+	}
+	t.Warnings = append(t.Warnings, "the option prefix: "+prefix+" matches no number; start it with a country code, such as +47")
+	return add(nobody)
 }
 
 // A timer is a time that serves to choose between trunks, and that can be switched off.

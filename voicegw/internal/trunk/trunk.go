@@ -72,6 +72,9 @@ type Trunk struct {
 	// SRTP demands encrypted audio. Latch sends audio to where the peer's comes from.
 	SRTP, Latch bool
 
+	// Warnings say which options are accepted, but unwise or of no use.
+	Warnings []string
+
 	plus, strip, prepend string
 	ping, progress       timer
 	displayName          string
@@ -148,6 +151,9 @@ func (t *Trunk) settle(secure bool) (err error) {
 	t.Transport = cmp.Or(t.Transport, UDP)
 	t.AuthUser = cmp.Or(t.AuthUser, t.User)
 	t.Name = cmp.Or(t.Name, HostPort(t.Host, cmp.Or(t.Port, DefaultPort(t.Transport))))
+	if t.SRTP && t.Transport != TLS {
+		t.Warnings = append(t.Warnings, "the SRTP keys will travel in clear text: use sips: for this trunk")
+	}
 	switch {
 	case t.tls != network.ClientTLS{} && t.Transport != TLS:
 		return errors.New("the options ca, cert, key and rsa_kex need sips: or transport=tls")

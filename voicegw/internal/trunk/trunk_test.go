@@ -52,6 +52,7 @@ func TestParseNamesTheFaultAndNotThePassword(t *testing.T) {
 		"sip:u:hunter2@h?cps=NaN":                 "cps",
 		"sip:u:hunter2@h;max-calls=0":             "max-calls",
 		"sip:u:hunter2@h;prefix=+47,":             "prefix",
+		"sip:u:hunter2@h;prefix=04x":              "prefix",
 		"sip:u:hunter2@h;srtp=maybe":              "on or off",
 		"sip:u:hunter2@h;srtp;srtp=off":           "twice",
 		"sip:u:hunter2@h;from-user=a%0D":          "control character",
