@@ -14,14 +14,21 @@ const (
 
 var errTooLong = fmt.Errorf("it is longer than %d seconds", maxSeconds)
 
-// decodeClip returns the speech in an MP3 or WAV file, at SampleRate. The
-// content decides which it is, since files are often renamed and not converted.
+// decodeClip returns the speech in an MP3 or WAV file, at SampleRate.
 func decodeClip(file []byte) ([]int16, error) {
-	decode := decodeMP3
-	if bytes.HasPrefix(file, []byte("RIFF")) {
-		decode = decodeWAV
+	pcm, rate, err := decodeByContent(file)
+	if err != nil {
+		return nil, err
 	}
-	return polished(decode)(file)
+	return polish(resample(pcm, rate))
+}
+
+// decodeByContent tells MP3 from WAV itself, since files are often renamed and not converted.
+func decodeByContent(file []byte) (pcm []int16, rate int, err error) {
+	if bytes.HasPrefix(file, []byte("RIFF")) {
+		return decodeWAV(file)
+	}
+	return decodeMP3(file)
 }
 
 // trim drops the silence that a studio or an MP3 encoder leaves at both ends,

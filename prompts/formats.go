@@ -16,21 +16,24 @@ import (
 // maxFileSize holds maxSeconds of stereo at 96 kHz and 32 bits.
 const maxFileSize = 32 << 20
 
-// A format is a file's extension, and the way to its speech.
+// A decoder returns a file's samples, in mono, and their rate.
+type decoder func(file []byte) (pcm []int16, rate int, err error)
+
+// A format is a file's extension, and the way to its samples.
 type format struct {
 	ext    string
-	decode func(file []byte) ([]int16, error)
+	decode decoder
 }
 
 // formats lists the best first. Asterisk's own have no header, so only the extension tells them apart.
 var formats = []format{
-	{".wav", decodeClip},
-	{".mp3", decodeClip},
+	{".wav", decodeByContent},
+	{".mp3", decodeByContent},
 	{".sln16", headerless(16000, 2, linear)},
 	{".sln", headerless(SampleRate, 2, linear)},
 	{".alaw", headerless(SampleRate, 1, aLaw)},
 	{".ulaw", headerless(SampleRate, 1, uLaw)},
-	{".gsm", polished(decodeGSM)},
+	{".gsm", decodeGSM},
 	{".g722", refused("G.722")},
 	{".g729", refused("G.729")},
 	{".siren7", refused("Siren7")},
@@ -46,30 +49,21 @@ func linear(b []byte) float64 { return float64(int16(binary.LittleEndian.Uint16(
 func aLaw(b []byte) float64   { return float64(g711.DecodeAlawFrame(b[0])) }
 func uLaw(b []byte) float64   { return float64(g711.DecodeUlawFrame(b[0])) }
 
-func headerless(rate, width int, sample func([]byte) float64) func([]byte) ([]int16, error) {
-	return polished(func(file []byte) ([]int16, int, error) {
+func headerless(rate, width int, sample func([]byte) float64) decoder {
+	return func(file []byte) ([]int16, int, error) {
 		pcm, err := (&wavFormat{channels: 1, rate: rate, width: width, sample: sample}).mono(file)
 		return pcm, rate, err
-	})
-}
-
-func polished(decode func([]byte) (pcm []int16, rate int, err error)) func([]byte) ([]int16, error) {
-	return func(file []byte) ([]int16, error) {
-		pcm, rate, err := decode(file)
-		if err != nil {
-			return nil, err
-		}
-		return polish(resample(pcm, rate))
 	}
 }
 
-func refused(codec string) func([]byte) ([]int16, error) {
-	return func([]byte) ([]int16, error) {
-		return nil, fmt.Errorf("%s is not supported; use the same sounds as WAV or GSM", codec)
+func refused(codec string) decoder {
+	return func([]byte) ([]int16, int, error) {
+		return nil, 0, fmt.Errorf("%s is not supported; use the same sounds as WAV or GSM", codec)
 	}
 }
 
-func readClip(tree fs.FS, name string) ([]int16, error) {
+// readSamples returns all that a file holds, at SampleRate.
+func readSamples(tree fs.FS, name string) ([]int16, error) {
 	f, err := tree.Open(name)
 	if err != nil {
 		return nil, err
@@ -82,5 +76,9 @@ func readClip(tree fs.FS, name string) ([]int16, error) {
 	if len(file) > maxFileSize {
 		return nil, errors.New("it is larger than 32 MiB")
 	}
-	return formats[formatOf(name)].decode(file)
+	pcm, rate, err := formats[formatOf(name)].decode(file)
+	if err != nil {
+		return nil, err
+	}
+	return resample(pcm, rate), nil
 }

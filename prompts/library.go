@@ -43,6 +43,7 @@ type Library struct {
 	voices map[string]voice
 	// recorded holds the locales that have clips which are not built in.
 	recorded map[string]bool
+	warnings []string
 }
 
 // A voice is one locale's clips, by name. It has all the digits or none.
@@ -51,10 +52,10 @@ type voice map[string]*Clip
 // Load decodes, resamples, levels and encodes the embedded clips.
 func Load() (*Library, error) {
 	locales := Locales()
-	recordings, problems := make([]Recording, len(locales)), make([]error, len(locales))
+	takes, problems := make([]take, len(locales)), make([]error, len(locales))
 	var readers sync.WaitGroup
 	for i, locale := range locales {
-		readers.Go(func() { recordings[i], problems[i] = readFolder(embedded, "clips/"+locale, locale) })
+		readers.Go(func() { takes[i], problems[i] = readFolder(embedded, "clips/"+locale, locale) })
 	}
 	readers.Wait()
 	if err := errors.Join(problems...); err != nil {
@@ -62,7 +63,7 @@ func Load() (*Library, error) {
 	}
 	library := new(Library)
 	for i, locale := range locales {
-		library = library.With(locale, recordings[i])
+		library = library.With(locale, takes[i].recording)
 	}
 	clear(library.recorded)
 	return library, nil
@@ -71,7 +72,7 @@ func Load() (*Library, error) {
 // With returns a library in which a recording takes the place of the same clips
 // of a locale, as Locale names it. The recording must have all the digits or none.
 func (l *Library) With(locale string, r Recording) *Library {
-	with := &Library{voices: map[string]voice{}, recorded: map[string]bool{locale: true}}
+	with := &Library{voices: map[string]voice{}, recorded: map[string]bool{locale: true}, warnings: l.warnings}
 	maps.Copy(with.voices, l.voices)
 	maps.Copy(with.recorded, l.recorded)
 	with.voices[locale] = voice{}
@@ -84,6 +85,9 @@ func (l *Library) With(locale string, r Recording) *Library {
 	}
 	return with
 }
+
+// Warnings names the files that LoadDir took although they hold no speech.
+func (l *Library) Warnings() []string { return slices.Clone(l.warnings) }
 
 // Locales lists the locales that have clips, the built-in ones first.
 func (l *Library) Locales() []string {

@@ -36,6 +36,12 @@ func Locales() []string {
 // for all its regions, so "sv-SE" is sv; "no" is nb.
 func Locale(name string) (locale string, ok bool) {
 	parts := strings.FieldsFunc(name, func(r rune) bool { return r == '-' || r == '_' })
+	// What follows a built-in language is not read: as a tag, sv-new would be Newari.
+	if len(parts) > 0 {
+		if locale, ok := builtIn(strings.ToLower(parts[0])); ok {
+			return locale, true
+		}
+	}
 	for n := min(len(parts), 3); n > 0; n-- {
 		tag, err := language.Parse(strings.Join(parts[:n], "-"))
 		base, script, region := tag.Raw()
@@ -43,16 +49,20 @@ func Locale(name string) (locale string, ok bool) {
 		if err != nil || base == (language.Base{}) || display.English.Languages().Name(base) == "" {
 			continue
 		}
-		if base.String() == "no" {
-			return "nb", true
-		}
-		if slices.Contains(Locales(), base.String()) {
-			return base.String(), true
+		if locale, ok := builtIn(base.String()); ok {
+			return locale, true
 		}
 		tag, err = language.Compose(base, script, region)
 		return tag.String(), err == nil
 	}
 	return "", false
+}
+
+func builtIn(language string) (locale string, ok bool) {
+	if language == "no" {
+		return "nb", true
+	}
+	return language, slices.Contains(Locales(), language)
 }
 
 func languageOf(locale string) string {

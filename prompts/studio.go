@@ -39,8 +39,9 @@ func load(studio fs.FS, name string) (*Library, error) {
 	}
 	folders, problems := localeFolders(studio, name)
 	for _, locale := range slices.Sorted(maps.Keys(folders)) {
-		recording, err := readFolder(studio, folders[locale], locale)
-		library, problems = library.With(locale, recording), errors.Join(problems, err)
+		t, err := readFolder(studio, folders[locale], locale)
+		library, problems = library.With(locale, t.recording), errors.Join(problems, err)
+		library.warnings = append(library.warnings, t.warnings...)
 	}
 	if problems != nil {
 		return nil, problems
@@ -111,54 +112,4 @@ func packLocale(entries []fs.DirEntry, folder string) string {
 // isHidden recognises what file managers, archivers and volume mounts leave beside files.
 func isHidden(name string) bool {
 	return strings.HasPrefix(name, ".") || name == "__MACOSX" || name == "lost+found"
-}
-
-// soundFiles lists a folder's files by their names without extension, the best format first.
-func soundFiles(tree fs.FS, folder string) map[string][]string {
-	entries, _ := fs.ReadDir(tree, folder) // Its clips are then reported as missing.
-	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return formatOf(e.Name()) < 0 })
-	slices.SortStableFunc(entries, func(a, b fs.DirEntry) int { return formatOf(a.Name()) - formatOf(b.Name()) })
-	files := map[string][]string{}
-	for _, entry := range entries {
-		clip := strings.ToLower(strings.TrimSuffix(entry.Name(), path.Ext(entry.Name())))
-		files[clip] = append(files[clip], path.Join(folder, entry.Name()))
-	}
-	return files
-}
-
-// readFolder reads a locale's clips, and names every one that it cannot use. The
-// digits come all together or not at all: a code in two voices is hard to follow.
-func readFolder(tree fs.FS, folder, locale string) (Recording, error) {
-	if _, err := fs.ReadDir(tree, folder); err != nil {
-		return nil, err
-	}
-	files, digits, pack := soundFiles(tree, folder), folder, isPack(tree, folder)
-	if pack {
-		digits = path.Join(folder, "digits")
-		maps.Copy(files, soundFiles(tree, digits))
-		if files["goodbye"] == nil {
-			files["goodbye"] = files["vm-goodbye"]
-		}
-	}
-	phrases, _ := Phrases(locale)
-	present := func(p Phrase) bool { return files[p.Name] != nil }
-	needsDigits := pack || slices.ContainsFunc(phrases[:10], present) || !slices.ContainsFunc(phrases, present)
-	recording := Recording{}
-	var problems []error
-	for _, phrase := range phrases {
-		var err error
-		switch found := files[phrase.Name]; {
-		case found == nil && needsDigits && isDigit(phrase.Name):
-			err = fmt.Errorf("%s.wav or .mp3: missing; it says %q", path.Join(digits, phrase.Name), phrase.Text)
-		case found == nil:
-		case !pack && len(found) > 1 && formatOf(found[1]) <= formatOf(".mp3"):
-			err = fmt.Errorf("%s and %s: these are the same clip; keep one", found[0], found[1])
-		default:
-			if recording[phrase.Name], err = readClip(tree, found[0]); err != nil {
-				err = fmt.Errorf("%s: %w", found[0], err)
-			}
-		}
-		problems = append(problems, err)
-	}
-	return recording, errors.Join(problems...)
 }

@@ -106,3 +106,36 @@ func TestAsterisksSoundsFolder(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestWhatFollowsABuiltInLanguageIsFreeText(t *testing.T) {
+	t.Parallel()
+	// As a BCP 47 tag, sv-new is Newari and en-ben is Bengali.
+	for folder, want := range map[string]string{"sv-new": "sv", "EN_ben": "en", "no-fin": "nb", "da-studio 2": "da", "swe": "sv", "nor-NO": "nb"} {
+		if got, _ := Locale(folder); got != want {
+			t.Errorf("%s is the locale %q, want %s", folder, got, want)
+		}
+	}
+}
+
+func TestAnOperatorsFaintClipIsPlayedAsItIsWithAWarning(t *testing.T) {
+	t.Parallel()
+	tree, faint := englishAs(t, "en"), slices.Repeat([]int16{50, 0, -50, 0}, SampleRate/4)
+	tree["en/GOODBYE.WAV"].Data = WAV(faint)
+	lib, err := load(tree, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s, _ := lib.Script("en", "1"); !slices.Equal(s.Goodbye[1].PCM, trim(faint)) {
+		t.Error("the clip was changed")
+	}
+	if want := []string{"en/GOODBYE.WAV: it is silent, so nobody will hear it"}; !slices.Equal(lib.Warnings(), want) {
+		t.Errorf("got the warnings %q", lib.Warnings())
+	}
+	if err := (Recording{}).Add("goodbye", WAV(faint)); err == nil {
+		t.Error("a tenant could upload it")
+	}
+	tree["en/GOODBYE.WAV"].Data = WAV(make([]int16, SampleRate))
+	if _, err := load(tree, ""); err == nil || err.Error() != "en/GOODBYE.WAV: it is silent" {
+		t.Errorf("a clip with no sound at all: %v", err)
+	}
+}

@@ -67,6 +67,9 @@ func (d *doctorCommand) Run(ctx context.Context, term terminal) error {
 				return err
 			}
 		}
+		for _, warning := range lib.Warnings() {
+			c.say("WARN", "prompts", warning)
+		}
 		for _, g := range d.gateways(&d.carrierFlags, lib, voicegw.OpenIdle) {
 			c.gateway(ctx, n, g)
 		}

@@ -38,6 +38,9 @@ func (p *promptsCheck) Run(term terminal, c *promptsCommand) error {
 		}
 		fmt.Fprintf(term.out, "%s: %d clips, %s\n", locale, len(lib.Clips(locale))-len(borrowed), source)
 	}
+	for _, warning := range lib.Warnings() {
+		fmt.Fprintf(term.err, "Warning: %s\n", warning)
+	}
 	return nil
 }
 

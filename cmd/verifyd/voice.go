@@ -47,6 +47,9 @@ func (t *trunkFlags) routes(c *callFlags, lib *prompts.Library, trace io.Writer,
 		if err != nil {
 			return nil, err
 		}
+		for _, warning := range lib.Warnings() {
+			n.log.Warn("--prompts: " + warning)
+		}
 		config := voicegw.Config{
 			Trunks: trunks, Listen: t.SIPListen, Advertise: t.SIPAdvertise, RTPPorts: t.RTPPorts, Resolver: n.resolver,
 			CallerID: c.CallerID, RingTimeout: c.RingTimeout, Prompts: lib, Log: n.log, Metrics: n.metrics, Trace: trace,
