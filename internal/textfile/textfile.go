@@ -15,6 +15,8 @@ import (
 // maxSize is the most bytes that Read takes from a file.
 const maxSize = 1 << 20
 
+var byteOrderMark = []byte("\ufeff")
+
 // Decode returns text as UTF-8 without a byte-order mark. It reads UTF-16 that
 // has one, as Windows PowerShell writes it, and guesses at no other encoding.
 // The error's words follow the name of the text.
@@ -25,7 +27,7 @@ func Decode(data []byte) ([]byte, error) {
 			return nil, errors.New("is damaged UTF-16; save it as UTF-8")
 		}
 	}
-	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	data = bytes.TrimPrefix(data, byteOrderMark)
 	if utf8.Valid(data) && bytes.IndexByte(data, 0) < 0 {
 		return data, nil
 	}
@@ -34,24 +36,43 @@ func Decode(data []byte) ([]byte, error) {
 }
 
 // Read returns a file's text, decoded, with every kind of line end as \n.
-func Read(path string) ([]byte, error) { return ReadUpTo(path, maxSize) }
+func Read(path string) ([]byte, error) {
+	data, err := readBytes(path, maxSize)
+	if err != nil {
+		return nil, err
+	}
+	if data, err = Decode(data); err != nil {
+		return nil, fmt.Errorf("%s %w", path, err)
+	}
+	return withNewlines(data), nil
+}
 
-// ReadUpTo is Read for a file of up to limit bytes, a whole number of MiB.
-func ReadUpTo(path string, limit int) ([]byte, error) {
+// ReadASCII is Read for a format such as PEM, in which only ASCII counts, so that a
+// comment may be in any encoding. limit is in bytes, and a whole number of MiB.
+func ReadASCII(path string, limit int) ([]byte, error) {
+	data, err := readBytes(path, limit)
+	if text, err := Decode(data); err == nil {
+		data = text
+	}
+	return withNewlines(bytes.TrimPrefix(data, byteOrderMark)), err
+}
+
+// ReadUpTo is ReadASCII.
+func ReadUpTo(path string, limit int) ([]byte, error) { return ReadASCII(path, limit) }
+
+func readBytes(path string, limit int) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
 	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1))
-	if err != nil {
-		return nil, err
-	}
 	if len(data) > limit {
 		return nil, fmt.Errorf("%s is larger than %d MiB", path, limit>>20)
 	}
-	if data, err = Decode(data); err != nil {
-		return nil, fmt.Errorf("%s %w", path, err)
-	}
-	return bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), nil
+	return data, err
+}
+
+func withNewlines(text []byte) []byte {
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 }
