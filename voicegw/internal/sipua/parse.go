@@ -12,6 +12,10 @@ import (
 // refuse costs the whole message, and over TCP the connection. So its parser only
 // frames messages, and parseHeaders hands it each header in that spelling.
 
+// maxHeaders bounds the headers of a message that are rewritten. sipgo's time to remove
+// them grows with their square, and one datagram of thousands would hold up every call.
+const maxHeaders = 256
+
 // spellings holds, by lower-case name, what rewrites one item of a header that sipgo gives a type.
 var spellings = map[string]func(item string) string{
 	"via": spellVia, "v": spellVia,
@@ -43,6 +47,9 @@ type headed interface {
 // white space and letter case that §7.3 and §25.1 allow. It drops an item that is malformed.
 func parseHeaders(message sip.Message) {
 	m := message.(headed)
+	if len(m.Headers()) > maxHeaders {
+		return
+	}
 	all := slices.Clone(m.Headers())
 	for _, header := range all {
 		m.RemoveHeader(header.Name())

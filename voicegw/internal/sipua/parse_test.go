@@ -76,6 +76,38 @@ func TestEverySpellingReadsTheSame(t *testing.T) {
 	})
 }
 
+func TestAFloodOfHeadersIsNotRewritten(t *testing.T) {
+	for count, typed := range map[int]bool{maxHeaders: true, maxHeaders + 1: false} {
+		message, err := newParser().ParseSIP([]byte("SIP/2.0 200 OK\r\nCSeq: 1 INVITE\r\nl: 0\r\n" + strings.Repeat("X: x\r\n", count-2) + "\r\n"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		parseHeaders(message)
+		if _, got := message.GetHeaders("CSeq")[0].(*sip.CSeqHeader); got != typed || message.CSeq().SeqNo != 1 {
+			t.Errorf("with %d headers, the CSeq %v is typed: %t", count, message.CSeq(), got)
+		}
+	}
+}
+
+// BenchmarkFullDatagram compares the reading of one long header with that of thousands of short ones.
+func BenchmarkFullDatagram(b *testing.B) {
+	var short strings.Builder
+	for i := range 5000 {
+		fmt.Fprintf(&short, "%03x:\r\n", i)
+	}
+	for name, headers := range map[string]string{"long": "X:" + strings.Repeat("x", short.Len()) + "\r\n", "short": short.String()} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				message, err := newParser().ParseSIP([]byte("SIP/2.0 200 OK\r\n" + headers + "\r\n"))
+				if err != nil {
+					b.Fatal(err)
+				}
+				parseHeaders(message)
+			}
+		})
+	}
+}
+
 func FuzzMessage(f *testing.F) {
 	f.Add(strings.NewReplacer("~", "", "^", "", "_", " ", "{", "", "}", "", "\n", "\r\n").Replace(spelt))
 	f.Add("SIP/2.0 200 OK\r\nc: multipart/mixed;boundary=a\r\n\r\n--a\r\nContent-Type: application/sdp\r\n\r\nv=0\r\n--a--")
