@@ -140,6 +140,7 @@ func (a *Agent) request(auth *authorizer, build func() *sip.Request) (*sip.Respo
 	return signed(auth, build, a.exchange)
 }
 
+// signed runs exchange again for each challenge that auth can answer.
 func signed(auth *authorizer, build func() *sip.Request, exchange func(*sip.Request) (*sip.Response, error)) (*sip.Response, error) {
 	for {
 		req := build()

@@ -7,6 +7,9 @@ import (
 	"github.com/emiago/sipgo/sip"
 )
 
+// methods are those that we take, as Allow lists them.
+const methods = "INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO, PRACK"
+
 // An inbound is a request from the far end that awaits its response.
 type inbound struct {
 	req *sip.Request

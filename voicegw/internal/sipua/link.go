@@ -25,7 +25,7 @@ type link struct {
 func (l link) via() *sip.ViaHeader {
 	via := &sip.ViaHeader{
 		ProtocolName: "SIP", ProtocolVersion: "2.0", Transport: l.trunk.Transport,
-		Host: l.IP().String(), Port: int(l.advertised.Port()),
+		Host: l.advertised.Addr().String(), Port: int(l.advertised.Port()),
 	}
 	via.Params.Add("branch", sip.GenerateBranch())
 	via.Params.Add("rport", "")
@@ -37,7 +37,7 @@ func (l link) via() *sip.ViaHeader {
 
 // contact says where we take requests. Over TCP and TLS that is our end of the connection.
 func (l link) contact() *sip.ContactHeader {
-	uri := sip.Uri{Scheme: "sip", User: "verifyd", Host: l.IP().String(), Port: int(l.advertised.Port())}
+	uri := sip.Uri{Scheme: "sip", User: "verifyd", Host: l.advertised.Addr().String(), Port: int(l.advertised.Port())}
 	if l.trunk.Register {
 		uri.User = escapeUser(l.trunk.User)
 	}

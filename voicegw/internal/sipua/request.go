@@ -82,8 +82,10 @@ func (c *Call) newInvite() *sip.Request {
 		req.AppendHeader(sip.NewHeader(header.Name, header.Value))
 	}
 	req.AppendHeader(c.agent.contact())
-	req.AppendHeader(new(sip.ContentTypeHeader("application/sdp")))
-	req.SetBody(c.invitation.Offer)
+	setSDP(req, c.invitation.Offer)
+	req.AppendHeader(sip.NewHeader("Allow", methods))
+	req.AppendHeader(sip.NewHeader("Supported", "100rel, timer"))
+	c.session.propose(req)
 	return req
 }
 

@@ -31,7 +31,6 @@ var errCancelIgnored = errors.New("the trunk did not end the call after CANCEL")
 // longer session interval (RFC 4028 §7.3).
 func (c *Call) dialling() state {
 	invite := c.newInvite()
-	c.session.propose(invite)
 	c.early = nil
 	if err := c.auth.sign(invite); err != nil {
 		return c.fail(err)

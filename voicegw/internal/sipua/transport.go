@@ -100,9 +100,6 @@ func (c *watchedConn) WriteTo(b []byte, to net.Addr) (int, error) {
 	return c.PacketConn.WriteTo(b, to)
 }
 
-// IP returns the address at which peers reach us.
-func (t *transport) IP() netip.Addr { return t.advertised.Addr() }
-
 func (t *transport) bound() *net.UDPAddr { return t.conn.LocalAddr().(*net.UDPAddr) }
 
 func ipVersion(ip netip.Addr) string {
