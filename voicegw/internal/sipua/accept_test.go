@@ -1,48 +1,55 @@
 package sipua
 
 import (
-	"bufio"
-	"fmt"
+	"io"
 	"log/slog"
 	"net"
 	"net/netip"
-	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
-	"verifyd/internal/testonly/peer"
+	"github.com/emiago/sipgo/sip"
 )
 
-func TestConnectionsThatComeInAreBounded(t *testing.T) {
-	here := netip.MustParseAddrPort("127.0.0.1:0")
-	a, err := Listen(Options{Bind: here, Advertised: here, Log: slog.New(slog.DiscardHandler)})
-	if err != nil {
-		t.Fatal(err)
+// A pipeEnd has the kind of address that sipgo insists on.
+type pipeEnd struct{ net.Conn }
+
+func (pipeEnd) LocalAddr() net.Addr { return new(net.TCPAddr) }
+
+func TestASilentConnectionIsClosedInTime(t *testing.T) {
+	const keepAlive = "\r\n"
+	for name, c := range map[string]struct {
+		// says is what the peer sends, 5 s after connecting and then every minute.
+		says     []string
+		closedAt time.Duration
+	}{
+		"nothing":              {nil, 10 * time.Second},
+		"half a TLS handshake": {[]string{"\x16\x03"}, 10 * time.Second},
+		"half a message":       {[]string{"OPTIONS sip:a"}, 5*time.Second + 2*time.Minute},
+		"keep-alives":          {[]string{keepAlive, keepAlive, keepAlive, keepAlive}, 5*time.Second + 5*time.Minute},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				layer := sip.NewTransportLayer(nil, newParser(), nil, sip.WithTransportLayerLogger(slog.New(slog.DiscardHandler)))
+				s := newStreams(layer, netip.IPv4Unspecified(), nil, func(*stream) {})
+				defer s.close()
+				ours, theirs := net.Pipe()
+				began, left := time.Now(), make(chan struct{})
+				go s.greet(pipeEnd{ours}, serverTLS(nil), func() { close(left) })
+				pause := 5 * time.Second
+				for _, text := range c.says {
+					time.Sleep(pause)
+					if _, err := io.WriteString(theirs, text); err != nil {
+						t.Fatalf("after %s: %v", time.Since(began), err)
+					}
+					pause = time.Minute
+				}
+				if _, err := io.ReadAll(theirs); err != nil || time.Since(began) != c.closedAt {
+					t.Errorf("closed after %s, want %s; %v", time.Since(began), c.closedAt, err)
+				}
+				<-left
+			})
+		})
 	}
-	defer a.Close(0)
-	var sent int
-	served := func(padding int) (net.Conn, bool) {
-		conn, err := net.Dial("tcp", a.bound().String())
-		if err != nil || conn.SetDeadline(time.Now().Add(peer.Patience)) != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() { conn.Close() })
-		sent++
-		fmt.Fprintf(conn, "OPTIONS sip:a SIP/2.0\r\nv: SIP/2.0/TCP a;branch=z9hG4bK%d\r\nf: <sip:a>;tag=1\r\nt: <sip:a>\r\ni: 1\r\nCSeq: 1 OPTIONS\r\nX: %s\r\nl: 0\r\n\r\n",
-			sent, strings.Repeat("x", padding))
-		line, _ := bufio.NewReader(conn).ReadString('\n')
-		return conn, strings.HasPrefix(line, "SIP/2.0 200")
-	}
-	if _, ok := served(1 << 16); ok {
-		t.Error("a message over the limit was served")
-	}
-	var last net.Conn
-	for range maxPerAddress {
-		peer.Eventually(t, "a connection within the limit", func() (ok bool) { last, ok = served(1); return ok })
-	}
-	if _, ok := served(1); ok {
-		t.Error("a connection over the limit was served")
-	}
-	last.Close()
-	peer.Eventually(t, "the place to be free again", func() bool { _, ok := served(1); return ok })
 }
