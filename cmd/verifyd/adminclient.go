@@ -14,10 +14,7 @@ import (
 	"time"
 )
 
-const (
-	adminTimeout = 30 * time.Second
-	maxAdminBody = maxBackup
-)
+const adminTimeout = 30 * time.Second
 
 // adminFlags are named like the server's, so that its configuration file serves here too.
 type adminFlags struct {
@@ -77,7 +74,7 @@ func (f *adminFlags) do(ctx context.Context, call adminCall) ([]byte, error) {
 		return nil, fmt.Errorf("the admin API at --admin-listen %s cannot be reached: %w", f.AdminListen, errors.Unwrap(err))
 	}
 	defer resp.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(resp.Body, maxAdminBody))
+	body, err := readWhole("the admin API's answer", resp.Body, maxBackup)
 	if err != nil || resp.StatusCode < http.StatusMultipleChoices {
 		return body, err
 	}

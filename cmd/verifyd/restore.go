@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -10,7 +9,7 @@ import (
 	"verifyd/edge"
 )
 
-// maxBackup is the most bytes that restore reads.
+// maxBackup is the most bytes that restore reads, and that backup takes from the admin API.
 const maxBackup = 1 << 30
 
 type restoreCommand struct {
@@ -56,9 +55,14 @@ func (c *restoreCommand) read() ([]byte, error) {
 		}
 		defer in.Close()
 	}
-	data, err := io.ReadAll(io.LimitReader(in, maxBackup+1))
-	if len(data) > maxBackup {
-		return nil, errors.New("the backup is larger than 1 GiB")
+	return readWhole("the backup", in, maxBackup)
+}
+
+// readWhole returns all of what, or an error if it has more than limit bytes.
+func readWhole(what string, r io.Reader, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+	if len(data) > limit {
+		return nil, fmt.Errorf("%s is larger than %d MiB", what, limit>>20)
 	}
 	return data, err
 }
