@@ -6,8 +6,8 @@ import (
 	"verifyd/prompts"
 )
 
-// SampleTime is how long one byte of G.711 lasts.
-const SampleTime = time.Second / prompts.SampleRate
+// sampleTime is how long one byte of G.711 lasts.
+const sampleTime = time.Second / prompts.SampleRate
 
 // A codec is a G.711 law, numbered by its static payload type (RFC 3551 §6).
 type codec uint8

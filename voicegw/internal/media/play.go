@@ -11,7 +11,7 @@ import (
 const (
 	headerSize = 12
 	maxAuthTag = 10
-	maxPacket  = headerSize + maxPtime/SampleTime + maxAuthTag
+	maxPacket  = headerSize + maxPtime/sampleTime + maxAuthTag
 	// maxRefused is how long the system may refuse packets before Play fails.
 	maxRefused = time.Second
 )
@@ -76,10 +76,10 @@ func (s *Stream) beat(now time.Time, lost time.Duration) time.Duration {
 	// A jump in the timestamp is heard as a gap, so the time lost in a stall is
 	// made up between words, as a pause between talkspurts (RFC 3551 §4.1).
 	if s.behind += lost; s.behind > 0 && !s.reel.midWord() {
-		s.header.Timestamp += uint32(s.behind / SampleTime)
+		s.header.Timestamp += uint32(s.behind / sampleTime)
 		s.header.Marker, s.behind = true, 0
 	}
-	s.reporter.at, s.reporter.timestamp = now, s.header.Timestamp+uint32(s.behind/SampleTime)
+	s.reporter.at, s.reporter.timestamp = now, s.header.Timestamp+uint32(s.behind/sampleTime)
 
 	step := s.advance
 	if s.terms.held() {
@@ -89,7 +89,7 @@ func (s *Stream) beat(now time.Time, lost time.Duration) time.Duration {
 		s.played <- err
 		s.reel, s.played = reel{}, nil
 	}
-	s.header.Timestamp += uint32(s.terms.ptime / SampleTime)
+	s.header.Timestamp += uint32(s.terms.ptime / sampleTime)
 	if s.reporter.isDue(now) {
 		s.report(now)
 	}
@@ -124,7 +124,7 @@ func (s *Stream) advance() error {
 }
 
 func (s *Stream) send() error {
-	samples := s.terms.ptime / SampleTime
+	samples := s.terms.ptime / sampleTime
 	packet := s.packet[:headerSize+samples]
 	s.reel.fill(packet[headerSize:], s.terms.codec)
 	s.header.PayloadType = s.terms.payload

@@ -54,7 +54,7 @@ func (s *Stream) report(now time.Time) {
 	sender := &rtcp.SenderReport{
 		SSRC:        ssrc,
 		NTPTime:     uint64(now.Unix()+ntpEpoch)<<32 | uint64(now.Nanosecond())<<32/uint64(time.Second),
-		RTPTime:     r.timestamp + uint32(now.Sub(r.at)/SampleTime),
+		RTPTime:     r.timestamp + uint32(now.Sub(r.at)/sampleTime),
 		PacketCount: uint32(s.stats.Sent), OctetCount: r.octets,
 	}
 	if r.source.received > r.source.receivedBefore {
@@ -145,7 +145,7 @@ func (s *source) count(h *rtp.Header) {
 
 func (s *source) time(timestamp uint32, now time.Time) {
 	if !s.arrival.IsZero() {
-		d := float64(now.Sub(s.arrival)/SampleTime) - float64(int32(timestamp-s.timestamp))
+		d := float64(now.Sub(s.arrival)/sampleTime) - float64(int32(timestamp-s.timestamp))
 		s.jitter += (max(d, -d) - s.jitter) / 16
 	}
 	s.arrival, s.timestamp = now, timestamp
