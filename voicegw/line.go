@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"net/netip"
-	"strings"
 	"sync"
 	"time"
 
@@ -135,7 +134,7 @@ func (l *line) record(ctx context.Context, try *delivery.Try, a attempt) attempt
 	l.metrics.count(l.trunk.Name, a)
 	l.log.Info("call", "to", mask.Recipient(try.Recipient), "session", try.Session, "trunk", l.trunk.Name,
 		"call_id", a.callID, "outcome", a.outcome(), "status", a.Status.Code, "verdict", a.Verdict,
-		"reason", strings.ReplaceAll(mask.In(a.Reason, try.Recipient), try.Code, "[code]"),
+		"reason", mask.Reason(a.Reason, try.Recipient, try.Code),
 		"post_dial_delay", a.PostDialDelay.Round(time.Millisecond), "duration", a.talk.Round(time.Millisecond),
 		"rtp_sent", a.media.Sent, "rtp_received", a.media.Received, "rtp_lost", a.media.Lost, "rtp_bounced", a.media.Bounced, "rtcp_reports", a.media.Reports)
 	return a
