@@ -98,10 +98,10 @@ func explain(s *abi.Session) answer {
 		return answer{Tone: good, Headline: text + ", and the code is still valid", Advice: sendWords[d.Channel].advice}
 	case d.InDoubt():
 		return answer{waiting, text, "A code that did arrive works until the session ends. If the person has none, send again.", d.Outcome.Reason}
-	case tone == bad && s.Final() && d.Outcome.Verdict != abi.TryExpired:
-		return answer{bad, "No code arrived. " + text, "Check the recipient, then start again or try another channel.", d.Outcome.Reason}
-	case tone == bad:
+	case tone == bad && !s.Final():
 		return answer{waiting, "No code has arrived yet. " + text, "The session is still open, so another send can reach the person.", d.Outcome.Reason}
+	case tone == bad && d.Outcome.Verdict != abi.TryExpired:
+		return answer{bad, "No code arrived. " + text, "Check the recipient, then start again or try another channel.", d.Outcome.Reason}
 	case s.Final():
 		return answer{bad, "No code arrived. " + text + " in time", "The fault is not the recipient's. The operator can see the state of gateways and routes under Status.", d.Outcome.Reason}
 	case d.Outcome.Result == abi.OutcomeRetrying:

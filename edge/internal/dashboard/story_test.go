@@ -11,6 +11,8 @@ func TestExplain(t *testing.T) {
 	send := func(channel, result string) abi.Delivery {
 		return abi.Delivery{Channel: channel, Outcome: abi.Outcome{Result: result, Reason: "the reason"}}
 	}
+	untaken := send(abi.SMS, abi.OutcomeFailed)
+	untaken.Outcome.Verdict = abi.TryExpired
 	type sends = []abi.Delivery
 	for _, c := range []struct {
 		status     string
@@ -24,6 +26,8 @@ func TestExplain(t *testing.T) {
 		{abi.Failed, sends{send(abi.SMS, abi.OutcomeFailed), send(abi.Voice, abi.OutcomeNoAnswer)}, "No code arrived. Nobody took", true},
 		{abi.Delivered, sends{send(abi.SMS, abi.OutcomeDelivered), send(abi.Voice, abi.OutcomeBusy)}, "The carrier accepted", false},
 		{abi.Expired, sends{send(abi.Email, abi.OutcomeDelivered)}, "not entered in time", false},
+		{abi.Expired, sends{untaken}, "No code arrived. No route took the send in time", true},
+		{abi.Pending, sends{untaken}, "No code has arrived yet. No route took the send", true},
 		{abi.Cancelled, sends{send(abi.SMS, "")}, "cancelled", false},
 	} {
 		got := explain(&abi.Session{Status: c.status, Deliveries: c.deliveries})
