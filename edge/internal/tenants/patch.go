@@ -23,65 +23,57 @@ func (t *Tenant) PatchSettings(patch json.RawMessage) error {
 	if err := web.StrictJSON(patch, new(abi.Policy)); err != nil {
 		return err
 	}
-	patch, err := respell(patch)
-	if err != nil {
-		return err
-	}
-	current, err := json.Marshal(t.Settings)
+	patch, err := respell(patch, nil)
 	if err != nil {
 		return err
 	}
 	var merged abi.Policy
-	if err := web.StrictJSON(merge(current, patch, maxPatchDepth), &merged); err != nil {
+	if err := web.StrictJSON(merge(toJSON(t.Settings), patch, maxPatchDepth), &merged); err != nil {
 		return err
 	}
 	t.Settings = merged
 	return nil
 }
 
-// localeDepths says how far below each setting the members are named by locales.
-var localeDepths = map[string]int{"sms_templates": 0, "email_templates": 0, "named_templates": 1}
-
-// respell names a patch's templates as they are stored, so that "pt_br" changes or removes "pt-BR".
-func respell(patch json.RawMessage) (json.RawMessage, error) {
-	return editMembers(patch, func(members map[string]json.RawMessage, name string) (err error) {
-		if depth, ok := localeDepths[strings.ToLower(name)]; ok {
-			members[name], err = respellLocales(name, members[name], depth)
-		}
-		return err
-	})
-}
-
-func respellLocales(field string, object json.RawMessage, depth int) (json.RawMessage, error) {
-	return editMembers(object, func(members map[string]json.RawMessage, name string) (err error) {
-		if depth > 0 {
-			members[name], err = respellLocales(field+"."+name, members[name], depth-1)
-			return err
-		}
-		tag := languages.Canonical(name)
-		if _, err := language.Parse(tag); err != nil {
-			return web.Invalid(field+"."+name, "is not under a language's tag, such as de or pt-BR")
-		}
-		if members[tag] == nil { // The core judges a patch that has both spellings.
-			members[tag] = members[name]
-			delete(members, name)
-		}
-		return nil
-	})
-}
-
-// editMembers calls edit for each member of an object, and leaves any other value as it is.
-func editMembers(object json.RawMessage, edit func(members map[string]json.RawMessage, name string) error) (json.RawMessage, error) {
-	var members map[string]json.RawMessage
-	if _ = json.Unmarshal(object, &members); members == nil {
-		return object, nil
+// respell gives the members of a patch, which lies at a path, the names that they are stored
+// under. Merging goes by exact names, and "pt_br" must change or remove "pt-BR".
+func respell(patch json.RawMessage, path []string) (json.RawMessage, error) {
+	members := fromJSON[Values](patch)
+	if members == nil {
+		return patch, nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(members)) {
-		if err := edit(members, name); err != nil {
+		stored, err := storedName(path, name)
+		if err != nil {
 			return nil, err
 		}
+		if members[name], err = respell(members[name], append(path, stored)); err != nil {
+			return nil, err
+		}
+		if members[stored] == nil { // The core judges a patch that has both spellings.
+			members[stored] = members[name]
+			delete(members, name)
+		}
 	}
-	return json.Marshal(members)
+	return toJSON(members), nil
+}
+
+// localeDepths says how long the path is to each setting's objects whose members are named by locales.
+var localeDepths = map[string]int{"sms_templates": 1, "email_templates": 1, "named_templates": 2}
+
+// storedName spells a member of the object at a path: a locale, a template's own name, or a setting.
+func storedName(path []string, name string) (string, error) {
+	switch {
+	case len(path) > 0 && len(path) == localeDepths[path[0]]:
+		tag := languages.Canonical(name)
+		if _, err := language.Parse(tag); err != nil {
+			return "", web.Invalid(strings.Join(append(path, name), "."), "is not under a language's tag, such as de or pt-BR")
+		}
+		return tag, nil
+	case len(path) == 1 && path[0] == "named_templates":
+		return name, nil
+	}
+	return strings.ToLower(name), nil
 }
 
 func merge(target, patch json.RawMessage, depth int) json.RawMessage {
