@@ -7,6 +7,7 @@ import (
 	"io"
 	"time"
 
+	"verifyd/core/abi"
 	"verifyd/edge/internal/backup"
 	"verifyd/internal/wait"
 	"verifyd/store"
@@ -55,24 +56,39 @@ func (e *Edge) checkTenants(ctx context.Context) (n int, problems, err error) {
 	return len(all), problems, err
 }
 
-// reviewTenants logs what tenants have that cannot be used. First it moves what they keep sealed over
-// to the current secret, so that the old ones are needed only until the last of their sessions ends.
+// reviewTenants logs what tenants have that cannot be used, as soon as the store and the core answer.
 func (e *Edge) reviewTenants(ctx context.Context) {
-	for rotating := len(e.config.Secrets) > 1; ctx.Err() == nil; wait.Pause(ctx, time.Second) {
-		if rotating && e.tenants.ResealAll(ctx) != nil {
-			continue
+	for {
+		err := e.review(ctx)
+		refusal, refused := errors.AsType[*abi.Refusal](err)
+		passing := errors.Is(err, store.ErrUnavailable) || refused && refusal.Code == abi.Unavailable
+		if err != nil && !passing && ctx.Err() == nil {
+			e.config.Log.Error("the tenants could not be checked, or sealed anew", "error", err)
 		}
-		_, problems, err := e.checkTenants(ctx)
-		switch {
-		case err != nil:
-			continue
-		case problems != nil && rotating:
-			e.config.Log.Error("some secrets could not be sealed anew", "error", problems)
-		case problems != nil:
-			e.config.Log.Warn("some stored settings cannot be used until they are set again", "error", problems)
-		case rotating:
-			e.config.Log.Info("every tenant is sealed with the current secret")
+		if !passing || !wait.Pause(ctx, time.Second) {
+			return
 		}
-		return
 	}
+}
+
+// review first moves what tenants keep sealed over to the current secret, so that
+// the old ones are needed only until the last of their sessions ends.
+func (e *Edge) review(ctx context.Context) error {
+	rotating := len(e.config.Secrets) > 1
+	if rotating {
+		if err := e.tenants.ResealAll(ctx); err != nil {
+			return err
+		}
+	}
+	_, problems, err := e.checkTenants(ctx)
+	switch {
+	case err != nil:
+	case problems != nil && rotating:
+		e.config.Log.Error("some secrets could not be sealed anew", "error", problems)
+	case problems != nil:
+		e.config.Log.Warn("some stored settings cannot be used until they are set again", "error", problems)
+	case rotating:
+		e.config.Log.Info("every tenant is sealed with the current secret")
+	}
+	return err
 }

@@ -113,22 +113,36 @@ func parse(data []byte) (f file, err error) {
 	case f.Format < 1:
 		return f, errors.New("is not one that `verifyd backup` wrote")
 	}
-	for _, e := range f.Tenants {
-		if e.Tenant == nil {
-			return f, errors.New("is damaged: an entry has no tenant")
-		}
-		for locale, recording := range e.Voices {
-			if err := ownvoice.Check(locale, recording); err != nil {
-				return f, fmt.Errorf("is damaged: %w", err)
-			}
-		}
-		for date := range e.Usage {
-			if _, err := time.Parse(time.DateOnly, date); err != nil {
-				return f, fmt.Errorf("is damaged: %w", err)
-			}
+	for i, e := range f.Tenants {
+		if err := e.check(f.Tenants[:i]); err != nil {
+			return f, fmt.Errorf("is damaged: %w", err)
 		}
 	}
 	return f, nil
+}
+
+// check says what is wrong with an entry that follows some others.
+func (e entry) check(earlier []entry) error {
+	if e.Tenant == nil {
+		return errors.New("an entry has no tenant")
+	}
+	for locale, recording := range e.Voices {
+		if err := ownvoice.Check(locale, recording); err != nil {
+			return err
+		}
+	}
+	for date := range e.Usage {
+		if _, err := time.Parse(time.DateOnly, date); err != nil {
+			return err
+		}
+	}
+	if !tenants.IsID(e.Tenant.ID) {
+		return fmt.Errorf("%.80q is not a tenant's id", e.Tenant.ID)
+	}
+	if slices.ContainsFunc(earlier, func(other entry) bool { return other.Tenant.ID == e.Tenant.ID }) {
+		return fmt.Errorf("it has the tenant %s twice", e.Tenant.ID)
+	}
+	return nil
 }
 
 // same ignores what is sealed, since each sealing differs.

@@ -42,7 +42,9 @@ type erasure struct {
 	sessions map[string]bool
 	// histories are the spellings of the person that have a record.
 	histories []string
-	suspects  []suspect
+	// excepted are the spellings of the person on the operator's lists of exceptions.
+	excepted []string
+	suspects []suspect
 }
 
 // Erase removes all that the store has about the person. No index leads to all of it, so it
@@ -130,6 +132,9 @@ func (e *erasure) forget(ctx context.Context) error {
 
 // note comes before scrub, since it also takes the person out of the tenant's record.
 func (e *erasure) note(ctx context.Context) error {
+	if err := e.directory.Forget(ctx, e.account.ID, append(e.excepted, e.Recipient)); err != nil {
+		return err
+	}
 	return e.directory.Note(ctx, e.account.ID, tenants.Erased, e.Recipient)
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"verifyd/core/abi"
 	"verifyd/edge/internal/outbox"
+	"verifyd/edge/internal/tenants"
 	"verifyd/store"
 )
 
@@ -62,7 +63,7 @@ func (e *erasure) find(ctx context.Context) error {
 			return err
 		}
 	}
-	e.suspectSettings(&e.account.Policy.Policy)
+	e.suspectSettings()
 	return e.judge(ctx, 1)
 }
 
@@ -94,16 +95,18 @@ func (e *erasure) suspectSession(s *storedSession, hasRecord bool) {
 	}
 }
 
-func (e *erasure) suspectSettings(p *abi.Policy) {
-	in := func(setting string, recipients ...string) {
+func (e *erasure) suspectSettings() {
+	in := func(setting string, recipients []string) {
 		for _, recipient := range recipients {
 			e.suspect(recipient, func() { e.ListedIn = slices.Compact(append(e.ListedIn, setting)) })
 		}
 	}
-	in("fraud.allowed_recipients", p.Fraud.AllowedRecipients...)
-	in("fraud.blocked_recipients", p.Fraud.BlockedRecipients...)
-	for _, t := range p.TestRecipients {
-		in("test_recipients", t.Recipient)
+	settings, operator := &e.account.Settings, e.account.OperatorPolicy()
+	in("fraud.allowed_recipients", settings.Fraud.AllowedRecipients)
+	in("fraud.blocked_recipients", settings.Fraud.BlockedRecipients)
+	in("test_recipients", tenants.Recipients(settings.TestRecipients))
+	for _, recipient := range slices.Concat(operator.Fraud.AllowedRecipients, tenants.Recipients(operator.TestRecipients)) {
+		e.suspect(recipient, func() { e.excepted = append(e.excepted, recipient) })
 	}
 }
 

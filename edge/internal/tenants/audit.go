@@ -49,14 +49,8 @@ func auditRecord(tenant string, day time.Time) string {
 	return "audit:" + tenant + ":" + day.UTC().Format(time.DateOnly)
 }
 
-// Note records an action of the context's actor. It masks a subject that is a recipient,
-// and forgets one that is erased.
+// Note records an action of the context's actor. It masks a subject that is a recipient.
 func (d *Directory) Note(ctx context.Context, tenant string, action Action, subject string) error {
-	if action == Erased {
-		if _, err := d.Update(As(ctx, Server), tenant, func(t *Tenant) error { t.forget(subject); return nil }); err != nil {
-			return err
-		}
-	}
 	if action == Unlocked || action == Erased {
 		subject = maskEntry(subject)
 	}

@@ -1,6 +1,7 @@
 package tenants
 
 import (
+	"context"
 	"encoding/json"
 	"maps"
 	"reflect"
@@ -94,16 +95,22 @@ func (t *Tenant) remember(path string, bound, value json.RawMessage) {
 	t.OperatorValues[path] = toJSON(bound)
 }
 
-// forget takes a person out of the operator's lists of exceptions, where the tenant has taken them out of its own.
-func (t *Tenant) forget(recipient string) {
-	for path, bound := range t.OperatorValues {
-		switch value := valueAt(t.Settings, path); {
-		case path == "test_recipients" && !slices.Contains(testedIn(value), recipient):
-			t.remember(path, asTests(without(testedIn(bound), []string{recipient})), value)
-		case path == "fraud.allowed_recipients" && !slices.Contains(fromJSON[[]string](value), recipient):
-			t.remember(path, toJSON(without(fromJSON[[]string](bound), []string{recipient})), value)
+// Forget takes recipients out of the operator's lists of exceptions, where the tenant has taken them out of its own.
+func (d *Directory) Forget(ctx context.Context, tenant string, recipients []string) error {
+	_, err := d.Update(As(ctx, Server), tenant, func(t *Tenant) error {
+		for path, bound := range t.OperatorValues {
+			switch value := valueAt(t.Settings, path); path {
+			case "test_recipients":
+				dropped := without(recipients, testedIn(value))
+				t.remember(path, asTests(without(testedIn(bound), dropped)), value)
+			case "fraud.allowed_recipients":
+				dropped := without(recipients, fromJSON[[]string](value))
+				t.remember(path, toJSON(without(fromJSON[[]string](bound), dropped)), value)
+			}
 		}
-	}
+		return nil
+	})
+	return err
 }
 
 // command makes the operator's change hold: its values become the bounds, and what the

@@ -38,7 +38,7 @@ func (d *Directory) Get(ctx context.Context, id string) (*Tenant, error) {
 }
 
 func (d *Directory) read(ctx context.Context, id string) (t *Tenant, v store.Version, err error) {
-	if !idPattern.MatchString(id) {
+	if !IsID(id) {
 		return nil, store.Absent, nil
 	}
 	record, err := store.Get(ctx, d.store, partition, tenantRecord(id))
@@ -101,7 +101,7 @@ func ReadAll(ctx context.Context, s store.Store) ([]*Tenant, error) {
 // Create makes a tenant, as change leaves it.
 func (d *Directory) Create(ctx context.Context, id string, change func(*Tenant) error) (*Tenant, error) {
 	id = strings.ToLower(strings.TrimSpace(id))
-	if !idPattern.MatchString(id) {
+	if !IsID(id) {
 		return nil, web.Invalid("id", "must be 1 to 63 letters, digits, - and _, and start with a letter or digit")
 	}
 	return d.modify(ctx, id, false, func(t *Tenant, exists bool) error {
@@ -120,4 +120,10 @@ func (d *Directory) Update(ctx context.Context, id string, change func(*Tenant) 
 		}
 		return change(t)
 	})
+}
+
+// Put stores a whole tenant, in place of any with its id, and judges none of it.
+func (d *Directory) Put(ctx context.Context, t *Tenant) error {
+	_, err := d.modify(As(ctx, Server), t.ID, true, func(stored *Tenant, _ bool) error { *stored = *t; return nil })
+	return err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 
 	"verifyd/core/abi"
 	"verifyd/core/seal"
@@ -77,14 +76,5 @@ func (d *Directory) ResealAll(ctx context.Context) error {
 			err = errors.Join(err, failure)
 		}
 	}
-	return err
-}
-
-// Put stores a whole tenant, in place of any with its id.
-func (d *Directory) Put(ctx context.Context, t *Tenant) error {
-	if !idPattern.MatchString(t.ID) {
-		return fmt.Errorf("%q is not a tenant's id", t.ID)
-	}
-	_, err := d.modify(As(ctx, Server), t.ID, true, func(stored *Tenant, _ bool) error { *stored = *t; return nil })
 	return err
 }

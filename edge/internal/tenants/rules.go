@@ -163,7 +163,7 @@ func noNewTests(value, bound json.RawMessage, _ *abi.Policy) string {
 	return ""
 }
 
-// asTests returns test recipients without codes.
+// asTests returns the value of test_recipients that lists recipients, with no codes.
 func asTests(recipients []string) json.RawMessage {
 	var tests []abi.TestRecipient
 	for _, recipient := range recipients {
@@ -172,8 +172,13 @@ func asTests(recipients []string) json.RawMessage {
 	return toJSON(tests)
 }
 
-func testedIn(value json.RawMessage) (recipients []string) {
-	for _, t := range fromJSON[[]abi.TestRecipient](value) {
+func testedIn(value json.RawMessage) []string {
+	return Recipients(fromJSON[[]abi.TestRecipient](value))
+}
+
+// Recipients returns test recipients without their codes.
+func Recipients(tests []abi.TestRecipient) (recipients []string) {
+	for _, t := range tests {
 		recipients = append(recipients, t.Recipient)
 	}
 	return recipients

@@ -28,6 +28,9 @@ const maxName = 100
 
 var idPattern = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,62}$`)
 
+// IsID reports whether a text can be a tenant's id.
+func IsID(text string) bool { return idPattern.MatchString(text) }
+
 // A Tenant is one customer. Its JSON is the stored form.
 type Tenant struct {
 	ID        string    `json:"id"`
