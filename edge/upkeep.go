@@ -13,12 +13,12 @@ import (
 	"verifyd/store"
 )
 
-// Backup writes a store's tenants, keys, domains, webhooks and usage.
-func Backup(ctx context.Context, s store.Store, w io.Writer) error { return backup.Write(ctx, s, w) }
+// Backup writes all that lasts in a store: its tenants, with their voices, usage and audit trails.
+func Backup(ctx context.Context, s store.Store, w io.Writer) error { return BackupWith(ctx, s, w, nil) }
 
 // BackupWith is Backup with the server's secrets, which keep the passwords in the URLs of webhooks that the first release stored.
 func BackupWith(ctx context.Context, s store.Store, w io.Writer, secrets []string) error {
-	return backup.Write(ctx, s, w, secrets...)
+	return backup.Write(ctx, s, w, secrets)
 }
 
 // RestoreOptions say what a restore may do.

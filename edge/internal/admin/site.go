@@ -30,7 +30,7 @@ func (a *Admin) status(w http.ResponseWriter, r *http.Request) error {
 
 func (a *Admin) backup(w http.ResponseWriter, r *http.Request) error {
 	var file bytes.Buffer
-	if err := backup.Write(r.Context(), a.API.Engine.Store, &file, a.API.Engine.Secrets...); err != nil {
+	if err := backup.Write(r.Context(), a.API.Engine.Store, &file, a.API.Engine.Secrets); err != nil {
 		return err
 	}
 	a.Log.Info("backup taken")

@@ -39,7 +39,7 @@ type entry struct {
 }
 
 // Write writes a backup of a store, which may be in use. The secrets seal what is secret in webhooks' URLs.
-func Write(ctx context.Context, s store.Store, w io.Writer, secrets ...string) error {
+func Write(ctx context.Context, s store.Store, w io.Writer, secrets []string) error {
 	all, err := tenants.ReadAll(ctx, s)
 	if err != nil {
 		return err

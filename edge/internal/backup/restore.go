@@ -1,7 +1,6 @@
 package backup
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -54,7 +53,7 @@ func Restore(ctx context.Context, s store.Store, directory *tenants.Directory, d
 			if _, err := directory.Reseal(ctx, existing[i]); err != nil {
 				return 0, nil, err
 			}
-			if !same(existing[i], e.Tenant) {
+			if !existing[i].Equal(e.Tenant) {
 				return 0, nil, fmt.Errorf("the store has another tenant %s already, so nothing was restored; --overwrite replaces it", e.Tenant.ID)
 			}
 		}
@@ -143,27 +142,6 @@ func (e entry) check(earlier []entry) error {
 		return fmt.Errorf("it has the tenant %s twice", e.Tenant.ID)
 	}
 	return nil
-}
-
-// same ignores what is sealed, since each sealing differs.
-func same(a, b *tenants.Tenant) bool {
-	bare := func(t tenants.Tenant) []byte {
-		t.HideURLs(nil)
-		t.Domains = slices.Clone(t.Domains)
-		for i := range t.Domains {
-			t.Domains[i].SealedKey = nil
-		}
-		for i := range t.Webhooks {
-			t.Webhooks[i].SealedSecret, t.Webhooks[i].SealedURL = nil, nil
-		}
-		t.Hooks = slices.Clone(t.Hooks)
-		for i := range t.Hooks {
-			t.Hooks[i].SealedSecret = nil
-		}
-		data, _ := json.Marshal(t) // A tenant always marshals.
-		return data
-	}
-	return bytes.Equal(bare(*a), bare(*b))
 }
 
 // restoreUsage raises each count to the backup's, so that nothing is counted twice.

@@ -2,7 +2,6 @@ package hooks
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"slices"
 	"strings"
@@ -48,10 +47,8 @@ func (s *Service) Set(ctx context.Context, tenant, system, secret string) (hook 
 	if err != nil {
 		return hook, "", err
 	}
-	var nonce [seal.NonceSize]byte
-	rand.Read(nonce[:])
-	sealed := seal.DeriveKey(s.Engine.Secrets[0], seal.ForSessions).Seal(string(nonce[:]), key, tenants.HookName(tenant, sys.name))
-	hook = tenants.Hook{System: sys.name, SealedSecret: []byte(sealed), SetAt: tenants.Now()}
+	sealed := tenants.Seal(s.sealing(), key, tenants.HookName(tenant, sys.name))
+	hook = tenants.Hook{System: sys.name, SealedSecret: sealed, SetAt: tenants.Now()}
 	_, err = s.Tenants.Update(ctx, tenant, func(t *tenants.Tenant) error {
 		if i := indexOf(t, sys.name); i >= 0 {
 			t.Hooks[i] = hook
@@ -84,13 +81,15 @@ func (s *Service) Remove(ctx context.Context, tenant, system string) (hook tenan
 	return hook, err
 }
 
+func (s *Service) sealing() seal.Keys { return seal.DeriveKeys(s.Engine.Secrets, seal.ForSessions) }
+
 // key opens the HMAC key of a tenant's hook.
 func (s *Service) key(t *tenants.Tenant, system string) ([]byte, error) {
 	i := indexOf(t, system)
 	if i < 0 {
 		return nil, errMismatch
 	}
-	key, err := seal.DeriveKeys(s.Engine.Secrets, seal.ForSessions).Open(string(t.Hooks[i].SealedSecret), tenants.HookName(t.ID, system))
+	key, err := s.sealing().Open(string(t.Hooks[i].SealedSecret), tenants.HookName(t.ID, system))
 	if err != nil {
 		return nil, fmt.Errorf("tenant %s: the secret of the %s hook: %w", t.ID, system, err)
 	}

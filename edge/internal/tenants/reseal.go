@@ -2,7 +2,6 @@ package tenants
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 
 	"verifyd/core/abi"
@@ -14,28 +13,13 @@ import (
 // current secret. It names each that none of the edge's secrets opens, and each setting
 // that the core refuses, and leaves those as they are.
 func (d *Directory) Reseal(ctx context.Context, t *Tenant) (problems []string, err error) {
-	reseal := func(what string, sealed *[]byte, purpose seal.Purpose, context string) {
-		keys := seal.DeriveKeys(d.engine.Secrets, purpose)
-		plain, err := keys.Open(string(*sealed), context)
-		if err != nil {
-			problems = append(problems, what+" was sealed with a secret that this server does not have")
-		} else if !keys[0].Sealed(string(*sealed)) {
-			var nonce [seal.NonceSize]byte
-			rand.Read(nonce[:])
-			*sealed = []byte(keys[0].Seal(string(nonce[:]), []byte(plain), context))
+	for _, f := range t.sealedFields() {
+		keys := seal.DeriveKeys(d.engine.Secrets, f.purpose)
+		if plain, err := keys.Open(string(*f.value), f.name); err != nil {
+			problems = append(problems, f.what+" was sealed with a secret that this server does not have")
+		} else if !keys[0].Sealed(string(*f.value)) {
+			*f.value = Seal(keys, []byte(plain), f.name)
 		}
-	}
-	for i, domain := range t.Domains {
-		reseal("the DKIM key of "+domain.Name, &t.Domains[i].SealedKey, seal.ForJobs, domainkey.Record(t.ID, domain.Name))
-	}
-	for i, hook := range t.Webhooks {
-		reseal("the secret of the webhook "+hook.ID, &t.Webhooks[i].SealedSecret, seal.ForSessions, WebhookName(t.ID, hook.ID))
-		if len(hook.SealedURL) > 0 {
-			reseal("the URL of the webhook "+hook.ID, &t.Webhooks[i].SealedURL, seal.ForSessions, WebhookName(t.ID, hook.ID)+":url")
-		}
-	}
-	for i, hook := range t.Hooks {
-		reseal("the secret of the "+hook.System+" hook", &t.Hooks[i].SealedSecret, seal.ForSessions, HookName(t.ID, hook.System))
 	}
 	settings, faults, err := d.clean(ctx, t.ID, t.Settings, anyFault)
 	if err == nil {

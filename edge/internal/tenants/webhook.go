@@ -1,7 +1,6 @@
 package tenants
 
 import (
-	"crypto/rand"
 	"net/url"
 	"regexp"
 	"slices"
@@ -41,6 +40,9 @@ func (t *Tenant) LiveWebhook(id string) *Webhook {
 // WebhookName names an endpoint among those of all tenants. Stored data depends on its spelling.
 func WebhookName(tenant, id string) string { return "webhook:" + tenant + ":" + id }
 
+// urlName is what SealedURL is bound to.
+func (w Webhook) urlName(tenant string) string { return WebhookName(tenant, w.ID) + ":url" }
+
 // hidden stands for a secret in a URL, as it does in net/url.
 const hidden = "xxxxx"
 
@@ -68,15 +70,13 @@ func (w Webhook) Unsealed() bool { return len(w.SealedURL) == 0 && w.ShownURL() 
 // SealURL keeps a sealed copy of a URL that has a secret, for backups. Without keys it does nothing.
 func (w *Webhook) SealURL(tenant string, keys seal.Keys) {
 	if len(keys) > 0 && w.Unsealed() {
-		var nonce [seal.NonceSize]byte
-		rand.Read(nonce[:])
-		w.SealedURL = []byte(keys[0].Seal(string(nonce[:]), []byte(w.URL), WebhookName(tenant, w.ID)+":url"))
+		w.SealedURL = Seal(keys, []byte(w.URL), w.urlName(tenant))
 	}
 }
 
 // WholeURL returns the URL to send to.
 func (w *Webhook) WholeURL(tenant string, keys seal.Keys) string {
-	if whole, err := keys.Open(string(w.SealedURL), WebhookName(tenant, w.ID)+":url"); err == nil {
+	if whole, err := keys.Open(string(w.SealedURL), w.urlName(tenant)); err == nil {
 		return whole
 	}
 	return w.URL
@@ -85,7 +85,6 @@ func (w *Webhook) WholeURL(tenant string, keys seal.Keys) string {
 // HideURLs leaves the secrets in a tenant's webhooks' URLs only in sealed form. Without the
 // server's secrets, those that no edge has sealed are lost.
 func (t *Tenant) HideURLs(secrets []string) {
-	t.Webhooks = slices.Clone(t.Webhooks)
 	for i := range t.Webhooks {
 		w := &t.Webhooks[i]
 		w.SealURL(t.ID, seal.DeriveKeys(secrets, seal.ForSessions))
