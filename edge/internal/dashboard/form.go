@@ -10,6 +10,7 @@ import (
 
 	"verifyd/core/abi"
 	"verifyd/edge/internal/sessions"
+	"verifyd/edge/internal/tenants"
 	"verifyd/edge/internal/web"
 )
 
@@ -50,8 +51,6 @@ type group struct {
 	Fields       []field
 }
 
-type object = map[string]json.RawMessage
-
 func toJSON[T any](v T) json.RawMessage {
 	data, _ := json.Marshal(v) // Settings, strings and numbers always marshal.
 	return data
@@ -64,25 +63,19 @@ func fromJSON[T any](data json.RawMessage) (v T) {
 }
 
 // read returns the field's setting, as the form shows it.
-func (f field) read(settings json.RawMessage) string {
-	for name := range strings.SplitSeq(f.Name, ".") {
-		settings = fromJSON[object](settings)[name]
-	}
+func (f field) read(settings tenants.Values) string {
+	value := settings[f.Name]
 	switch f.Kind {
 	case number, checkbox:
-		return string(settings)
+		return string(value)
 	case codes:
-		return strings.Join(fromJSON[[]string](settings), ", ")
+		return strings.Join(fromJSON[[]string](value), ", ")
 	case lines:
-		return strings.Join(fromJSON[[]string](settings), "\n")
+		return strings.Join(fromJSON[[]string](value), "\n")
 	case testLines:
-		var recipients []string
-		for _, t := range fromJSON[[]abi.TestRecipient](settings) {
-			recipients = append(recipients, t.Recipient)
-		}
-		return strings.Join(recipients, "\n")
+		return strings.Join(tenants.Recipients(fromJSON[[]abi.TestRecipient](value)), "\n")
 	}
-	return fromJSON[string](settings)
+	return fromJSON[string](value)
 }
 
 func split(text, separators string) (entries []string) {
@@ -137,7 +130,7 @@ func parseTests(typed string, saved []abi.TestRecipient) (tests []abi.TestRecipi
 // patchOf turns a form into a merge patch. A browser leaves out an unticked box;
 // any other field that is left out stays as it is.
 func patchOf(groups []group, form url.Values, saved *abi.Policy) (json.RawMessage, error) {
-	patch := object{}
+	values := tenants.Values{}
 	for _, g := range groups {
 		for _, f := range g.Fields {
 			if !form.Has(f.Name) && f.Kind != checkbox {
@@ -147,24 +140,10 @@ func patchOf(groups []group, form url.Values, saved *abi.Policy) (json.RawMessag
 			if err != nil {
 				return nil, err
 			}
-			put(patch, f.Name, value)
+			values[f.Name] = value
 		}
 	}
-	return toJSON(patch), nil
-}
-
-// put sets the member at a path such as limits.daily_spend.
-func put(members object, path string, value json.RawMessage) {
-	outer, rest, nested := strings.Cut(path, ".")
-	if nested {
-		inner := fromJSON[object](members[outer])
-		if inner == nil {
-			inner = object{}
-		}
-		put(inner, rest, value)
-		value = toJSON(inner)
-	}
-	members[outer] = value
+	return values.Patch(), nil
 }
 
 // Field returns an input of one line, with what was typed in it if that was refused.
@@ -190,7 +169,7 @@ func (f *field) blame(r *abi.Refusal) {
 
 // fill returns a copy of groups with the tenant's settings, or with what was typed.
 func (v *visit) fill(groups []group) []group {
-	settings, operator := toJSON(v.Tenant.Settings), toJSON(v.Tenant.OperatorPolicy())
+	settings, operator := tenants.ValuesOf(v.Tenant.Settings), tenants.ValuesOf(v.Tenant.OperatorPolicy())
 	groups = slices.Clone(groups)
 	for i := range groups {
 		groups[i].Fields = slices.Clone(groups[i].Fields)

@@ -2,7 +2,6 @@ package dashboard
 
 import (
 	"cmp"
-	"encoding/json"
 	"path"
 	"slices"
 	"strings"
@@ -23,9 +22,8 @@ func (v *visit) apply(groups []group, t *tenants.Tenant) error {
 func (d *Dashboard) save(groups []group) handler {
 	return func(v *visit) error {
 		_, err := d.Tenants.Update(v.ctx, v.Tenant.ID, func(t *tenants.Tenant) error { return v.apply(groups, t) })
-		if tag := languages.Canonical(v.Typed("language")); err == nil && tag != "" {
-			v.log.Info("changed in the dashboard", "tenant", v.Tenant.ID, "page", "messages", "change", "saved", "by_operator", v.Operator)
-			return v.redirect(v.Tab("messages") + "?done=saved&language=" + tag)
+		if tag := languages.Canonical(v.Typed("language")); tag != "" {
+			return v.done(err, "messages", "saved", "language", tag)
 		}
 		return v.done(err, path.Base(v.r.URL.Path), "saved")
 	}
@@ -57,7 +55,7 @@ func (v *visit) offerSenders(sms, call *field) {
 }
 
 // bound says what the operator has set, where the tenant has chosen something else.
-func (v *visit) bound(f field, operator json.RawMessage) string {
+func (v *visit) bound(f field, operator tenants.Values) string {
 	if _, changed := v.Tenant.OperatorValues[f.Name]; !changed {
 		return ""
 	}

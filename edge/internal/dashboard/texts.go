@@ -59,9 +59,7 @@ func (d *Dashboard) preview(v *visit, f *field, settings map[string]*field) {
 	if strings.TrimSpace(f.Value) == "" && name != "" {
 		return
 	}
-	patch := object{}
-	put(patch, f.Name, toJSON(f.Value))
-	err := draft.PatchSettings(toJSON(patch))
+	err := draft.PatchSettings(tenants.Values{f.Name: toJSON(f.Value)}.Patch())
 	preview, previewErr := d.Sessions.PreviewNamed(v.ctx, v.Tenant.ID, draft.Settings, locale, name)
 	switch err = cmp.Or(err, previewErr); {
 	case err != nil:

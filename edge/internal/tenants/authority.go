@@ -68,8 +68,8 @@ func objection(path string, value json.RawMessage, operator *abi.Policy) string 
 // the operator's value of each setting that it changes. Both settings are clean.
 func (t *Tenant) obey(before abi.Policy) error {
 	operator := (&Tenant{Settings: before, OperatorValues: t.OperatorValues}).OperatorPolicy()
-	values := valuesOf(t.Settings)
-	for _, path := range differing(valuesOf(before), values) {
+	values := ValuesOf(t.Settings)
+	for _, path := range differing(ValuesOf(before), values) {
 		if covers(ownSettings, path) {
 			continue
 		}
@@ -119,7 +119,7 @@ func (t *Tenant) command(before abi.Policy) error {
 	if err := checkDelegated(without(t.Settings.Delegated, before.Delegated)); err != nil {
 		return err
 	}
-	for _, path := range differing(valuesOf(before), valuesOf(t.Settings)) {
+	for _, path := range differing(ValuesOf(before), ValuesOf(t.Settings)) {
 		delete(t.OperatorValues, path)
 	}
 	t.withdraw("sms_sender", before, without(before.AllowedSMSSenders, t.Settings.AllowedSMSSenders))

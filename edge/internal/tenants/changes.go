@@ -20,7 +20,7 @@ func changes(before, after *Tenant) (entries []Entry) {
 	} else if before.Revoked && !after.Revoked {
 		add("tenant.restored", "", "", "")
 	}
-	was, is := valuesOf(before.Settings), valuesOf(after.Settings)
+	was, is := ValuesOf(before.Settings), ValuesOf(after.Settings)
 	for _, path := range differing(was, is) {
 		from, to := wordValues(path, was[path], is[path])
 		add("setting.changed", path, from, to)

@@ -13,7 +13,7 @@ import (
 type Values map[string]json.RawMessage
 
 func toJSON[T any](v T) json.RawMessage {
-	data, _ := json.Marshal(v) // Settings and their parts always marshal.
+	data, _ := json.Marshal(v) // This package's types always marshal.
 	return data
 }
 
@@ -38,7 +38,26 @@ func flatten(object json.RawMessage) Values {
 	return flat
 }
 
-func valuesOf(p abi.Policy) Values { return flatten(toJSON(p)) }
+// ValuesOf returns each of some settings.
+func ValuesOf(p abi.Policy) Values { return flatten(toJSON(p)) }
+
+// Patch returns the merge patch that gives each path its value. No value removes a setting.
+func (values Values) Patch() json.RawMessage {
+	members, objects := Values{}, map[string]Values{}
+	for path, value := range values {
+		if outer, rest, nested := strings.Cut(path, "."); !nested {
+			members[path] = value
+		} else if objects[outer] == nil {
+			objects[outer] = Values{rest: value}
+		} else {
+			objects[outer][rest] = value
+		}
+	}
+	for name, inner := range objects {
+		members[name] = inner.Patch()
+	}
+	return toJSON(members)
+}
 
 // differing returns the paths at which two sets of values differ, in order.
 func differing(a, b Values) []string {
@@ -67,8 +86,5 @@ func valueAt(p abi.Policy, path string) json.RawMessage {
 
 // withValue returns settings with one changed. No value removes it.
 func withValue(p abi.Policy, path string, value json.RawMessage) abi.Policy {
-	for _, name := range slices.Backward(strings.Split(path, ".")) {
-		value = toJSON(Values{name: value})
-	}
-	return fromJSON[abi.Policy](merge(toJSON(p), value, maxPatchDepth))
+	return fromJSON[abi.Policy](merge(toJSON(p), Values{path: value}.Patch(), maxPatchDepth))
 }

@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"regexp"
+	"strings"
 	"time"
+	"unicode"
 	"unicode/utf8"
 
 	"verifyd/core/abi"
@@ -62,10 +64,8 @@ func checkName(name string) error {
 	if utf8.RuneCountInString(name) > maxName {
 		return web.Invalid("name", "is longer than 100 characters")
 	}
-	for _, r := range name {
-		if r < ' ' || r >= 0x7f && r <= 0x9f {
-			return web.Invalid("name", "must be one line, without control characters")
-		}
+	if strings.ContainsFunc(name, unicode.IsControl) {
+		return web.Invalid("name", "must be one line, without control characters")
 	}
 	return nil
 }
@@ -75,13 +75,7 @@ func notFound(kind, id string) *abi.Refusal {
 }
 
 // encode returns a record's value: the format version, then JSON.
-func encode[T any](v T) string {
-	data, err := json.Marshal(v)
-	if err != nil {
-		panic(err) // These types always marshal.
-	}
-	return string(rune(abi.Format)) + string(data)
-}
+func encode[T any](v T) string { return string(rune(abi.Format)) + string(toJSON(v)) }
 
 // decode fills v from a record, and leaves it alone if there is none.
 func decode[T any](r store.Record, v *T) error {
