@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net/http"
 	"sync"
 	"time"
 
@@ -15,7 +14,6 @@ import (
 
 	"verifyd/core/abi"
 	"verifyd/core/seal"
-	"verifyd/edge/internal/admin"
 	"verifyd/edge/internal/api"
 	"verifyd/edge/internal/domains"
 	"verifyd/edge/internal/engine"
@@ -25,7 +23,6 @@ import (
 	"verifyd/edge/internal/status"
 	"verifyd/edge/internal/tenants"
 	"verifyd/edge/internal/trail"
-	"verifyd/edge/internal/web"
 	"verifyd/edge/internal/webhooks"
 	"verifyd/internal/network"
 	"verifyd/store"
@@ -98,13 +95,16 @@ func New(ctx context.Context, c Config) (*Edge, error) {
 		Site: abi.Site{Channels: c.Channels, Retention: c.Retention.Milliseconds(), Prices: c.Prices}, Started: e.recent.Note,
 	})
 	e.tenants = tenants.NewDirectory(e.engine, tenants.Seed{APIKey: c.APIKey, SMSSender: c.SMSSender})
+	dns := network.Resolver(c.Resolver)
+	e.webhooks = webhooks.New(webhooks.Config{
+		Store: c.Store, Tenants: e.tenants, Secrets: c.Secrets, Prices: c.Prices, Log: c.Log, Resolver: dns, AllowPrivate: c.PrivateWebhooks,
+	})
 	e.api = &api.API{
-		Engine: e.engine, Tenants: e.tenants, Log: c.Log,
-		Domains: domains.NewRegistry(e.tenants, network.Resolver(c.Resolver), seal.DeriveKey(c.Secrets[0], seal.ForJobs)),
+		Engine: e.engine, Tenants: e.tenants, Log: c.Log, Extra: e.webhooks.Routes(),
+		Domains: domains.NewRegistry(e.tenants, dns, seal.DeriveKey(c.Secrets[0], seal.ForJobs)),
 	}
 	e.sessions = &sessions.Finder{Engine: e.engine, Tenants: e.tenants, Recent: e.recent}
 	e.hooks = &hooks.Service{Engine: e.engine, Tenants: e.tenants, Log: c.Log}
-	e.setUpWebhooks()
 	if c.Metrics != nil {
 		c.Metrics.MustRegister(status.Metrics{Store: c.Store})
 	}
@@ -130,25 +130,6 @@ func (e *Edge) seed(ctx context.Context) error {
 	return err
 }
 
-// API returns the routes of the API listener.
-func (e *Edge) API() *http.ServeMux {
-	mux := web.NewMux()
-	e.api.Register(mux)
-	e.hooks.Register(mux)
-	e.addTwilio(mux)
-	return mux
-}
-
-// Admin returns the routes of the admin listener.
-func (e *Edge) Admin() *http.ServeMux {
-	pages := e.dashboard()
-	mux := web.NewMuxWith(pages.RefuseUnknown)
-	(&admin.Admin{Tenants: e.tenants, API: e.api, Sessions: e.sessions, Hooks: e.hooks, Token: e.config.AdminToken, Log: e.config.Log}).Register(mux)
-	pages.Register(mux)
-	mux.HandleFunc("GET /openapi.yaml", api.ServeOpenAPI)
-	return mux
-}
-
 // Apply takes the outcome of a job from a gateway in the same process, and drops the job with it.
 func (e *Edge) Apply(ctx context.Context, outcome abi.Event, job store.Lease) error {
 	policy, err := e.tenants.Policy(ctx, outcome.Tenant)
@@ -157,9 +138,6 @@ func (e *Edge) Apply(ctx context.Context, outcome abi.Event, job store.Lease) er
 	}
 	return e.engine.Apply(ctx, outcome, policy, job)
 }
-
-// Follow gives the requests that mux serves an id, a log record and metrics.
-func (e *Edge) Follow(mux *http.ServeMux) http.Handler { return e.trails.Follow(mux) }
 
 // Run applies outcomes and timers, and does the edge's upkeep, until ctx ends.
 func (e *Edge) Run(ctx context.Context) {

@@ -18,12 +18,10 @@ func (a *Admin) listAudit(w http.ResponseWriter, r *http.Request, account *tenan
 
 func (a *Admin) noteUnblock(unblock api.Handler) api.Handler {
 	return func(w http.ResponseWriter, r *http.Request, account *tenants.Account) error {
-		if err := unblock(w, r, account); err != nil {
-			return err
+		err := unblock(w, r, account)
+		if err == nil {
+			a.Tenants.NoteUnblock(r.Context(), account.ID, r.PathValue("prefix"))
 		}
-		if err := a.Tenants.Note(r.Context(), account.ID, tenants.Unblocked, r.PathValue("prefix")); err != nil {
-			a.Log.Error("a lifted block is missing from the audit trail", "tenant", account.ID, "error", err)
-		}
-		return nil
+		return err
 	}
 }

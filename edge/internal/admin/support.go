@@ -53,7 +53,7 @@ func (a *Admin) previewSMS(w http.ResponseWriter, r *http.Request, account *tena
 	if err := draft.PatchSettings(req.Settings); err != nil {
 		return err
 	}
-	preview, err := a.Sessions.PreviewNamed(r.Context(), account.ID, draft.Settings, req.Locale, req.Template)
+	preview, err := a.Sessions.Preview(r.Context(), account.ID, draft.Settings, req.Locale, req.Template)
 	if err != nil {
 		return err
 	}

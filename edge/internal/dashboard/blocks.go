@@ -47,6 +47,9 @@ func (d *Dashboard) blocksPage(v *visit) error {
 }
 
 func (d *Dashboard) unblock(v *visit) error {
+	if !v.MayUnblock() {
+		return &abi.Refusal{Code: abi.Blocked, Message: "only the operator can lift a block, unless it delegates unblock to you"}
+	}
 	prefix := v.Typed("prefix")
 	if prefix == "" {
 		return web.Invalid("prefix", "is required")
@@ -54,6 +57,9 @@ func (d *Dashboard) unblock(v *visit) error {
 	policy, err := d.Tenants.Policy(v.ctx, v.Tenant.ID)
 	if err == nil {
 		_, err = d.Engine.Do(v.ctx, abi.Event{Tenant: v.Tenant.ID, Unblock: prefix}, policy)
+	}
+	if err == nil {
+		d.Tenants.NoteUnblock(v.ctx, v.Tenant.ID, prefix)
 	}
 	return v.done(err, "blocks", "unblocked")
 }

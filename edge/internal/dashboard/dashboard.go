@@ -13,6 +13,7 @@ import (
 	"verifyd/core/seal"
 	"verifyd/edge/internal/domains"
 	"verifyd/edge/internal/engine"
+	"verifyd/edge/internal/hooks"
 	"verifyd/edge/internal/sessions"
 	"verifyd/edge/internal/tenants"
 	"verifyd/edge/internal/web"
@@ -33,6 +34,7 @@ type Dashboard struct {
 	Sessions *sessions.Finder
 	Domains  *domains.Registry
 	Webhooks *webhooks.Service
+	Hooks    *hooks.Service
 	// AdminToken signs the operator in. While it is empty, only tenants can sign in.
 	AdminToken string
 	Log        *slog.Logger
@@ -75,7 +77,7 @@ func (d *Dashboard) Register(mux *http.ServeMux) {
 		"GET" + tenant + "/limits":           limitsPage,
 		"POST" + tenant + "/limits":          orBack(d.save(limitGroups), limitsPage),
 		"GET" + tenant + "/blocks":           d.blocksPage,
-		"POST" + tenant + "/blocks":          orBack(d.ifDelegated(d.unblock), d.blocksPage),
+		"POST" + tenant + "/blocks":          orBack(d.unblock, d.blocksPage),
 		"GET" + tenant + "/domains":          d.domainsPage,
 		"POST" + tenant + "/domains":         orBack(d.addDomain, d.domainsPage),
 		"POST" + tenant + "/domains/verify":  orBack(d.verifyDomain, d.domainsPage),
@@ -144,22 +146,6 @@ func forOperator(h handler) handler {
 			return &abi.Refusal{Code: abi.Blocked, Message: "only the operator can open this page"}
 		}
 		return h(v)
-	}
-}
-
-// ifDelegated guards the lifting of a block, which undoes what the operator's guard has done.
-func (d *Dashboard) ifDelegated(h handler) handler {
-	return func(v *visit) error {
-		if !v.MayUnblock() {
-			return &abi.Refusal{Code: abi.Blocked, Message: "only the operator can lift a block, unless it delegates unblock to you"}
-		}
-		if err := h(v); err != nil {
-			return err
-		}
-		if err := d.Tenants.Note(v.ctx, v.Tenant.ID, tenants.Unblocked, v.Typed("prefix")); err != nil {
-			d.Log.Error("a lifted block is missing from the audit trail", "tenant", v.Tenant.ID, "error", err)
-		}
-		return nil
 	}
 }
 

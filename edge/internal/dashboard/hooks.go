@@ -29,12 +29,8 @@ func hooksPage(v *visit) error {
 	return show(v, "hooks", "Sign-in systems", views)
 }
 
-func (d *Dashboard) hooks() *hooks.Service {
-	return &hooks.Service{Engine: d.Engine, Tenants: d.Tenants, Log: d.Log}
-}
-
 func (d *Dashboard) setHook(v *visit) error {
-	hook, made, err := d.hooks().Set(v.ctx, v.Tenant.ID, v.Typed("system"), v.Typed("secret"))
+	hook, made, err := d.Hooks.Set(v.ctx, v.Tenant.ID, v.Typed("system"), v.Typed("secret"))
 	if made == "" {
 		return v.done(err, "hooks", "saved")
 	}
@@ -43,6 +39,6 @@ func (d *Dashboard) setHook(v *visit) error {
 }
 
 func (d *Dashboard) removeHook(v *visit) error {
-	_, err := d.hooks().Remove(v.ctx, v.Tenant.ID, v.Typed("system"))
+	_, err := d.Hooks.Remove(v.ctx, v.Tenant.ID, v.Typed("system"))
 	return v.done(err, "hooks", "removed")
 }

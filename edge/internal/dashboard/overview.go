@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"verifyd/core/abi"
 	"verifyd/edge/internal/usage"
 )
 
@@ -112,13 +113,13 @@ func (o *overview) breakDown(by string, name func(usage.Key) string) breakdown {
 func (o *overview) drawDays(q usage.Query) {
 	byDay := o.sum(func(k usage.Key) string { return k.Date })
 	byChannel := o.sum(func(k usage.Key) string { return k.Date + k.Channel })
-	starts, costs := make([]series, len(channels)), make([]series, len(channels))
+	starts, costs := make([]series, len(abi.Channels)), make([]series, len(abi.Channels))
 	var labels, startTips, rateTips, costTips []string
 	var sessions, verified, sends, delivered []int64
 	for day := q.From; !day.After(q.To); day = day.AddDate(0, 0, 1) {
 		date, label := day.Format(time.DateOnly), day.Format("2 Jan")
 		var parts []string
-		for i, channel := range channels {
+		for i, channel := range abi.Channels {
 			f := byChannel[date+channel]
 			starts[i] = series{channel, append(starts[i].values, f.Sessions)}
 			costs[i] = series{channel, append(costs[i].values, f.Cost)}

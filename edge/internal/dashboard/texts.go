@@ -60,7 +60,7 @@ func (d *Dashboard) preview(v *visit, f *field, settings map[string]*field) {
 		return
 	}
 	err := draft.PatchSettings(tenants.Values{f.Name: toJSON(f.Value)}.Patch())
-	preview, previewErr := d.Sessions.PreviewNamed(v.ctx, v.Tenant.ID, draft.Settings, locale, name)
+	preview, previewErr := d.Sessions.Preview(v.ctx, v.Tenant.ID, draft.Settings, locale, name)
 	switch err = cmp.Or(err, previewErr); {
 	case err != nil:
 		refusal := web.Refusal(d.Log, err)

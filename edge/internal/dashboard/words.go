@@ -15,7 +15,6 @@ import (
 )
 
 var (
-	channels     = abi.Channels
 	channelNames = map[string]string{abi.SMS: "SMS", abi.Voice: "Voice", abi.Email: "Email", abi.WhatsApp: "WhatsApp"}
 	english      = message.NewPrinter(language.English)
 )

@@ -11,9 +11,9 @@ const maxAddress = 128
 // carrierNAT is the shared address space of RFC 6598.
 var carrierNAT = netip.MustParsePrefix("100.64.0.0/10")
 
-// parseAddress reads one address, dropping the spaces, brackets, port and zone
+// ParseAddress reads one address, dropping the spaces, brackets, port and zone
 // that web frameworks leave around it.
-func parseAddress(text string) (netip.Addr, bool) {
+func ParseAddress(text string) (netip.Addr, bool) {
 	text = strings.TrimSpace(text)
 	if len(text) > maxAddress {
 		return netip.Addr{}, false

@@ -52,7 +52,7 @@ func TestEverySpellingIsOneAddress(t *testing.T) {
 			addr.String(), strings.ToUpper(wide.StringExpanded()), "[" + wide.String() + "]",
 			netip.AddrPortFrom(addr, port).String(), netip.AddrPortFrom(wide.WithZone("en0"), port).String(),
 		} {
-			if got, ok := parseAddress(text); !ok || got != addr.Unmap() {
+			if got, ok := ParseAddress(text); !ok || got != addr.Unmap() {
 				t.Fatalf("%q is read as %v", text, got)
 			}
 		}
@@ -64,11 +64,11 @@ func FuzzParseAddress(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		addr, ok := parseAddress(text)
+		addr, ok := ParseAddress(text)
 		if !ok {
 			return
 		}
-		if again, _ := parseAddress(addr.String()); again != addr || addr.Is4In6() || addr.Zone() != "" || strings.Contains(text, ",") {
+		if again, _ := ParseAddress(addr.String()); again != addr || addr.Is4In6() || addr.Zone() != "" || strings.Contains(text, ",") {
 			t.Fatalf("%q is read as %v", text, addr)
 		}
 		if addr.Is6() && !netip.MustParsePrefix(network(addr)).Contains(addr) {

@@ -46,7 +46,7 @@ func Open(paths []string, log *slog.Logger) (*Databases, error) {
 // Lookup returns what the databases know of clientIP. The Network is empty if
 // clientIP is not exactly one address.
 func (d *Databases) Lookup(clientIP string) abi.IPFacts {
-	addr, ok := parseAddress(clientIP)
+	addr, ok := ParseAddress(clientIP)
 	if !ok {
 		return abi.IPFacts{}
 	}

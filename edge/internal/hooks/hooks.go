@@ -8,11 +8,11 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"net/netip"
 	"strings"
 
 	"verifyd/core/abi"
 	"verifyd/edge/internal/engine"
+	"verifyd/edge/internal/geoip"
 	"verifyd/edge/internal/tenants"
 	"verifyd/edge/internal/trail"
 	"verifyd/edge/internal/web"
@@ -130,14 +130,10 @@ func international(number string) string {
 	return number
 }
 
-// clientIP drops a proxy's port, and anything that is no address: that must not stop a sign-in.
+// clientIP drops what is no address, since that must not stop a sign-in.
 func clientIP(text string) string {
-	if withPort, err := netip.ParseAddrPort(text); err == nil {
-		text = withPort.Addr().String()
+	if ip, ok := geoip.ParseAddress(text); ok {
+		return ip.String()
 	}
-	ip, err := netip.ParseAddr(text)
-	if err != nil {
-		return ""
-	}
-	return ip.WithZone("").String()
+	return ""
 }

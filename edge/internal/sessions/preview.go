@@ -36,12 +36,8 @@ type Preview struct {
 }
 
 // Preview has the core word an SMS and a mail under settings that need not be saved yet.
-func (f *Finder) Preview(ctx context.Context, tenant string, settings abi.Policy, locale string) (Preview, error) {
-	return f.PreviewNamed(ctx, tenant, settings, locale, "")
-}
-
-// PreviewNamed is Preview with the SMS of a named template, unless the name is empty.
-func (f *Finder) PreviewNamed(ctx context.Context, tenant string, settings abi.Policy, locale, name string) (Preview, error) {
+// The SMS is that of a named template, unless the name is empty.
+func (f *Finder) Preview(ctx context.Context, tenant string, settings abi.Policy, locale, name string) (Preview, error) {
 	locale = cmp.Or(locale, settings.DefaultLocale, "en")
 	if name != "" {
 		clean, err := f.Engine.Configure(ctx, tenant, settings)

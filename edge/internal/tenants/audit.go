@@ -27,7 +27,6 @@ type Action string
 const (
 	Unlocked     Action = "recipient.unlocked"
 	Erased       Action = "recipient.erased"
-	Unblocked    Action = "block.lifted"
 	VoiceChanged Action = "voice.changed"
 )
 
@@ -57,6 +56,13 @@ func (d *Directory) Note(ctx context.Context, tenant string, action Action, subj
 	now := Now()
 	entries := stamp([]Entry{{Action: action, Subject: clip(subject, maxText)}}, actorOf(ctx), now)
 	return d.editDay(ctx, tenant, now, func(day []Entry) []Entry { return record(day, entries) })
+}
+
+// NoteUnblock records that a block was lifted. That has happened either way, so a failure is only logged.
+func (d *Directory) NoteUnblock(ctx context.Context, tenant, prefix string) {
+	if err := d.Note(ctx, tenant, "block.lifted", prefix); err != nil {
+		d.engine.Log.Error("a lifted block is missing from the audit trail", "tenant", tenant, "error", err)
+	}
 }
 
 func stamp(entries []Entry, actor Actor, now time.Time) []Entry {
