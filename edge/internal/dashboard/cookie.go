@@ -12,6 +12,7 @@ import (
 
 	"verifyd/core/seal"
 	"verifyd/edge/internal/tenants"
+	"verifyd/edge/internal/web"
 )
 
 const forCookies seal.Purpose = "verifyd dashboard cookie 1"
@@ -75,17 +76,11 @@ func (v *visit) cookie(name string) string {
 func (v *visit) setCookie(name, value string) {
 	c := &http.Cookie{
 		Name: name, Value: value, Path: "/", MaxAge: int(passLife.Seconds()),
-		HttpOnly: true, SameSite: http.SameSiteStrictMode, Secure: overHTTPS(v.r),
+		HttpOnly: true, SameSite: http.SameSiteStrictMode,
+		Secure: web.OverHTTPS(v.r) || strings.HasPrefix(v.r.Header.Get("Origin"), "https:"),
 	}
 	if value == "" {
 		c.MaxAge = -1
 	}
 	http.SetCookie(v.w, c)
-}
-
-// overHTTPS believes any header: a false one only costs its sender the cookie.
-func overHTTPS(r *http.Request) bool {
-	forwarded := strings.ToLower(strings.ReplaceAll(r.Header.Get("Forwarded"), `"`, ""))
-	return r.TLS != nil || strings.HasPrefix(r.Header.Get("Origin"), "https:") || strings.Contains(forwarded, "proto=https") ||
-		strings.HasPrefix(strings.ToLower(r.Header.Get("X-Forwarded-Proto")), "https")
 }

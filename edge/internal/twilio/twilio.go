@@ -107,7 +107,7 @@ func (r *request) do(event abi.Event) (abi.Reply, error) {
 
 // origin returns the scheme and host that the caller used, also behind a proxy.
 func (r *request) origin() string {
-	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+	if web.OverHTTPS(r.Request) {
 		return "https://" + r.Host
 	}
 	return "http://" + cmp.Or(r.Host, "localhost")
