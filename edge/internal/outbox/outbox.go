@@ -16,18 +16,17 @@ import (
 // Queues are those that hold notices. Edges of the first release fill and read only the first.
 var Queues = []string{abi.WebhookQueue, abi.NoticeQueue}
 
-// RecordPrefix starts the name of a Shared notice's record.
+// RecordPrefix starts the name of a shared notice's record.
 const RecordPrefix = "n:"
 
-// Shared is a notice that several endpoints wait for.
-type Shared struct {
+// A sharedNotice is one that several endpoints wait for.
+type sharedNotice struct {
 	// Notice is a stored abi.Notice.
 	Notice    string
 	Endpoints []string
 }
 
-// Fields implements abi.Message.
-func (s *Shared) Fields(c *abi.Codec) {
+func (s *sharedNotice) Fields(c *abi.Codec) {
 	c.String(1, &s.Notice)
 	c.Strings(2, &s.Endpoints)
 }
@@ -59,7 +58,7 @@ func Fold(txn *store.Txn) (kind quota.Kind, size int64) {
 		if first := txn.Tasks[i]; first.Queue != abi.WebhookQueue || abi.DecodeStored(first.Body, &n) != nil {
 			continue
 		}
-		name, shared := recordOf(txn.Tasks[i].ID), Shared{Notice: txn.Tasks[i].Body}
+		name, shared := recordOf(txn.Tasks[i].ID), sharedNotice{Notice: txn.Tasks[i].Body}
 		var same []*store.Task
 		for j := range txn.Tasks {
 			if t := &txn.Tasks[j]; t.Queue == abi.WebhookQueue && recordOf(t.ID) == name {
@@ -114,9 +113,9 @@ func (t *Task) Notice(ctx context.Context, s store.Store) (n *abi.Notice, err er
 	return n, err
 }
 
-// ParseRecord returns the notice in a Shared one's record.
+// ParseRecord returns the notice in a shared one's record.
 func ParseRecord(r store.Record) (*abi.Notice, error) {
-	var shared Shared
+	var shared sharedNotice
 	if err := abi.DecodeStored(r.Value, &shared); err != nil {
 		return nil, err
 	}
@@ -148,7 +147,7 @@ func (t *Task) dropping() (store.Txn, error) {
 	if isStub(&t.Head) {
 		name := recordOf(t.ID)
 		txn.Reads = []store.Read{{Name: name, Version: t.record.Version}}
-		var shared Shared
+		var shared sharedNotice
 		if t.record.Version != store.Absent {
 			if err := abi.DecodeStored(t.record.Value, &shared); err != nil {
 				return txn, err
