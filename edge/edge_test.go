@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"log/slog"
+	"net/http"
 	"net/http/httptest"
 	"slices"
 	"strings"
@@ -44,7 +45,7 @@ func newSite(t *testing.T, settings string) *site {
 
 func (s *site) post(path, body string) {
 	s.t.Helper()
-	r, w := httptest.NewRequest("POST", path, strings.NewReader(body)), httptest.NewRecorder()
+	r, w := httptest.NewRequest(http.MethodPost, path, strings.NewReader(body)), httptest.NewRecorder()
 	r.Header.Set("Authorization", "Bearer token")
 	if s.Admin().ServeHTTP(w, r); w.Code >= 300 {
 		s.t.Fatalf("%s gave %d %s", path, w.Code, w.Body)

@@ -1,6 +1,7 @@
 package twilio
 
 import (
+	"net/http"
 	"net/http/httptest"
 	"testing"
 )
@@ -12,7 +13,7 @@ func TestLinksKeepTheSchemeThatAProxyTellsOf(t *testing.T) {
 		{"X-Forwarded-Proto", "https, http", "https://example.com"},
 		{"Forwarded", `for=192.0.2.1;proto="https"`, "https://example.com"},
 	} {
-		r := request{Request: httptest.NewRequest("GET", "/v2/Services", nil)}
+		r := request{Request: httptest.NewRequest(http.MethodGet, "/v2/Services", nil)}
 		if r.Header.Set(c.header, c.value); r.origin() != c.want {
 			t.Errorf("%s: %s gives %s", c.header, c.value, r.origin())
 		}
