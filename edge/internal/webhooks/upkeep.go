@@ -83,6 +83,9 @@ func (s *Service) sealURLs(ctx context.Context) {
 	for errors.Is(err, store.ErrUnavailable) && wait.Pause(ctx, time.Second) {
 		all, err = s.config.Tenants.List(ctx)
 	}
+	if err != nil && ctx.Err() == nil {
+		s.config.Log.Warn("cannot look for webhooks' passwords to seal, so a backup needs --secret to keep them", "error", err)
+	}
 	for _, t := range all {
 		if !slices.ContainsFunc(t.Webhooks, tenants.Webhook.Unsealed) {
 			continue
