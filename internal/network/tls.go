@@ -17,7 +17,7 @@ const maxPEM = 16 << 20
 
 // readPEM never names the path, which in a mistyped URL may be part of a password.
 func readPEM(path string) ([]byte, error) {
-	text, err := textfile.ReadUpTo(path, maxPEM)
+	text, err := textfile.ReadASCII(path, maxPEM)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("cannot read the file: %w", pathErr.Err)
 	}
