@@ -83,7 +83,7 @@ func words(line string) (command string, args []string) {
 
 // keysOf takes for keys a command's first argument, and any other that looks like one.
 func keysOf(command string, args []string) (keys []string) {
-	if slices.Contains([]string{"TIME", "PUBLISH"}, command) {
+	if slices.Contains([]string{"TIME", "PUBLISH", "SCAN"}, command) {
 		return nil
 	}
 	for i, arg := range args {
