@@ -66,10 +66,9 @@ func (s *Service) Add(ctx context.Context, tenant, url string, events []string) 
 	if w.Events, err = cleanEvents(events); err != nil {
 		return tenants.Webhook{}, "", err
 	}
-	key, nonce := make([]byte, secretSize), make([]byte, seal.NonceSize)
+	key := make([]byte, secretSize)
 	rand.Read(key)
-	rand.Read(nonce)
-	w.SealedSecret = []byte(s.keys[0].Seal(string(nonce), key, tenants.WebhookName(tenant, w.ID)))
+	w.SealedSecret = tenants.Seal(s.keys, key, tenants.WebhookName(tenant, w.ID))
 	w.SealURL(tenant, s.keys)
 	_, err = s.config.Tenants.Update(ctx, tenant, func(t *tenants.Tenant) error {
 		if len(t.Webhooks) >= maxEndpoints {
