@@ -57,9 +57,6 @@ func ReadASCII(path string, limit int) ([]byte, error) {
 	return withNewlines(bytes.TrimPrefix(data, byteOrderMark)), err
 }
 
-// ReadUpTo is ReadASCII.
-func ReadUpTo(path string, limit int) ([]byte, error) { return ReadASCII(path, limit) }
-
 func readBytes(path string, limit int) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
