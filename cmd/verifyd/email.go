@@ -20,8 +20,8 @@ func (c *emailCommand) Run(ctx context.Context, term terminal) error {
 	return c.runAlone(ctx, term, abi.Email, c.routes(&c.mailFlags))
 }
 
-// configured is false for a blank --smtp, which is how a script or a file says that there is no mail.
-func (r *relayFlags) configured() bool { return strings.TrimSpace(strings.Join(r.SMTP, "")) != "" }
+// hasSMTP is false for a blank --smtp, which is how a script or a file says that there is no mail.
+func (r *relayFlags) hasSMTP() bool { return strings.TrimSpace(strings.Join(r.SMTP, "")) != "" }
 
 func (r *relayFlags) routes(m *mailFlags) opener {
 	return func(n *node) ([]*delivery.Route, error) {

@@ -41,7 +41,7 @@ func (f *siteFlags) gateways(to *carrierFlags, lib *prompts.Library, openTrunks 
 	return []gateway{
 		{abi.SMS, smsRoute, "--smpp or --sms-http", len(to.SMPP)+len(to.SMSHTTP) > 0, to.smsFlags.routes(nil)},
 		{abi.Voice, "trunk", "--sip", len(to.SIP) > 0, to.trunkFlags.routes(&f.callFlags, lib, nil, openTrunks)},
-		{abi.Email, "mail server", "--smtp", to.relayFlags.configured(), to.relayFlags.routes(&f.mailFlags)},
+		{abi.Email, "mail server", "--smtp", to.hasSMTP(), to.relayFlags.routes(&f.mailFlags)},
 		{abi.WhatsApp, "WhatsApp route", "--whatsapp", len(to.WhatsApp) > 0, to.whatsAppFlags.routes(nil)},
 	}
 }

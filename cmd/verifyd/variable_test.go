@@ -66,7 +66,7 @@ func TestValuesOnTheCommandLineAreNeverJoined(t *testing.T) {
 func TestABlankSMTPNamesNoServer(t *testing.T) {
 	t.Parallel()
 	for _, values := range [][]string{valuesOf(t, "smtp", " "), valuesOf(t, "smtp", "smtp://a", "--smtp", "")} {
-		if (&relayFlags{values}).configured() {
+		if (&relayFlags{values}).hasSMTP() {
 			t.Errorf("%q names a server", values)
 		}
 	}
