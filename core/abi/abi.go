@@ -19,10 +19,6 @@ const MaxInput = 1 << 20
 // RandomSize is how many bytes Input.Random must hold.
 const RandomSize = 96
 
-// SessionRecord names the record of a session. A host that remembers it, and
-// the record that it links to, can save a round trip by passing them in.
-func SessionRecord(id string) string { return "s:" + id }
-
 // PartitionOf spreads names over 256 partitions with a folded FNV-1a hash.
 // Stored data depends on it.
 func PartitionOf(name string) uint8 {
@@ -31,18 +27,4 @@ func PartitionOf(name string) uint8 {
 		sum = (sum ^ uint32(name[i])) * 16777619
 	}
 	return uint8(sum ^ sum>>8 ^ sum>>16 ^ sum>>24)
-}
-
-// SessionPartition returns the partition that a session id carries in its first
-// two digits. The id must be in lower case.
-func SessionPartition(id string) uint8 {
-	var p uint8
-	for i := range min(2, len(id)) {
-		digit := id[i] - '0'
-		if id[i] >= 'a' {
-			digit = id[i] - 'a' + 10
-		}
-		p = p<<4 | digit&0xf
-	}
-	return p
 }

@@ -23,3 +23,17 @@ func SplitMailbox(text string) (name, address string) {
 	}
 	return strings.Trim(text[:open], ` "`), text[open+1 : len(text)-1]
 }
+
+// SameRecipient reports whether two are certainly one. Mail servers ignore the
+// case of ASCII letters, but İ, ı and i, or å and Å, can be different mailboxes.
+func SameRecipient(a, b string) bool {
+	if len(a) != len(b) {
+		return false
+	}
+	for i := range len(a) {
+		if lower := a[i] | 0x20; a[i] != b[i] && (lower != b[i]|0x20 || lower < 'a' || lower > 'z') {
+			return false
+		}
+	}
+	return true
+}

@@ -75,7 +75,7 @@ func (d *decision) decideAdmission(a *abi.Admission) *abi.Refusal {
 // returnAdmission gives back the event's admission, unless this decision or one that it raced with has made the send.
 func (d *decision) returnAdmission() {
 	a, s := d.in.Event.Admission, &d.room.session
-	if a == nil || !a.Decided || a.Refusal != nil || len(a.Job) <= idLength {
+	if a == nil || !a.Decided || a.Refusal != nil || len(a.Job) <= abi.SessionIDLength {
 		return
 	}
 	for n := range s.Deliveries {
@@ -85,7 +85,7 @@ func (d *decision) returnAdmission() {
 	}
 	d.out.Partition = int64(abi.SessionPartition(a.Job))
 	id := a.Job + "/r" + itoa(int64(abi.PartitionOf(a.Recipient))) // Ids are logged, and recipients are not.
-	d.queueAmendment(a.Job[:idLength], id, abi.Amendment{Recipient: a.Recipient, Job: a.Job})
+	d.queueAmendment(a.Job[:abi.SessionIDLength], id, abi.Amendment{Recipient: a.Recipient, Job: a.Job})
 }
 
 // spare stops the nth delivery from counting against its recipient's limit.

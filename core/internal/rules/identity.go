@@ -2,14 +2,8 @@ package rules
 
 import "strings"
 
-// A recipient has three names, from narrow to wide. Only sameRecipient gives
+// A recipient has three names, from narrow to wide. Only abi.SameRecipient gives
 // access to anything; the other two hold limits and lead to sessions.
-
-// sameRecipient reports whether two are certainly one. Mail servers ignore the
-// case of ASCII letters, but İ, ı and i, or å and Å, can be different mailboxes.
-func sameRecipient(a, b string) bool {
-	return a == b || len(a) == len(b) && lowerASCII(a) == lowerASCII(b)
-}
 
 func lowerASCII(text string) string {
 	if isPlain(text) {

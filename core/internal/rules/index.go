@@ -34,7 +34,7 @@ func (e *entry) Fields(c *abi.Codec) {
 }
 
 func (x *index) add(id, scope string, until int64) {
-	b, _ := idBytes(id)
+	b, _ := abi.PackSessionID(id)
 	if e := (entry{id: string(b[:]), scope: scope}); !slices.Contains(x.entries, e) {
 		x.entries = append(x.entries[max(len(x.entries)+1-maxIndexed, 0):], e)
 	}
@@ -82,7 +82,7 @@ func (d *decision) latestSession(recipient string) (*session, *abi.Refusal) {
 			continue
 		}
 		// Addresses that differ in the case of a letter beyond ASCII share the index, and nothing else.
-		if s, refusal := d.readSession(spellID(e.id)); s == nil || sameRecipient(s.Recipient, recipient) {
+		if s, refusal := d.readSession(abi.SessionID(e.id)); s == nil || abi.SameRecipient(s.Recipient, recipient) {
 			return s, refusal
 		}
 	}
@@ -98,7 +98,7 @@ func (d *decision) find() *abi.Refusal {
 		return refusal
 	}
 	for _, e := range slices.Backward(x.entries) {
-		d.out.Reply.Found = append(d.out.Reply.Found, spellID(e.id))
+		d.out.Reply.Found = append(d.out.Reply.Found, abi.SessionID(e.id))
 	}
 	return nil
 }

@@ -94,7 +94,7 @@ func unknownSecret() *abi.Refusal {
 // so that the usual message fits one block of SHA-256.
 func (k *keyring) digest(mac hash.Hash, s *session, code string) []byte {
 	buf := append(append(k.buffer[:0], byte(len(s.Tenant))), s.Tenant...)
-	id, _ := idBytes(s.ID)
+	id, _ := abi.PackSessionID(s.ID)
 	buf = append(append(buf, id[:]...), code...)
 	mac.Reset()
 	mac.Write(buf)

@@ -16,7 +16,7 @@ const (
 // testCode returns the fixed code of a test recipient, or nothing.
 func (d *decision) testCode(recipient string) (string, *abi.Refusal) {
 	for _, t := range d.policy.TestRecipients {
-		if sameRecipient(t.Recipient, recipient) {
+		if abi.SameRecipient(t.Recipient, recipient) {
 			if code, ok := d.openTestCode(t); ok {
 				return code, nil
 			}

@@ -73,7 +73,7 @@ func (e *erasure) owns(session string) bool {
 }
 
 // ownsTask reports whether a task is about one of the person's sessions, whose id starts its own.
-func (e *erasure) ownsTask(id string) bool { return e.owns(id[:min(len(id), idLength)]) }
+func (e *erasure) ownsTask(id string) bool { return e.owns(id[:min(len(id), abi.SessionIDLength)]) }
 
 func (e *erasure) dropTasks(ctx context.Context) error {
 	if len(e.sessions) == 0 {

@@ -2,7 +2,6 @@ package people
 
 import (
 	"context"
-	"encoding/hex"
 	"slices"
 	"strings"
 	"time"
@@ -12,9 +11,6 @@ import (
 	"verifyd/internal/httproute"
 	"verifyd/store"
 )
-
-// idLength is that of a session's id as text.
-const idLength = 36
 
 // A trace is a kind of record that is about sessions, but is not named after a recipient.
 type trace struct {
@@ -98,8 +94,7 @@ func sessionOf(entry string) string {
 	if abi.Decode(entry, &n) != nil || len(n.session) != 16 {
 		return ""
 	}
-	id := hex.EncodeToString([]byte(n.session))
-	return id[:8] + "-" + id[8:12] + "-" + id[12:16] + "-" + id[16:20] + "-" + id[20:]
+	return abi.SessionID(n.session)
 }
 
 // others returns a record's list without the person's entries, or nil if it has none of them.

@@ -2,7 +2,6 @@ package quota
 
 import (
 	"strconv"
-	"strings"
 	"time"
 
 	"verifyd/core/abi"
@@ -31,7 +30,7 @@ func OfStart(start *abi.Start, recipient string, policy *abi.Policy) (Kind, int6
 	}
 	n += EntryBytes * len(start.Fallback)
 	for i := range policy.TestRecipients {
-		if strings.EqualFold(policy.TestRecipients[i].Recipient, recipient) {
+		if abi.SameRecipient(policy.TestRecipients[i].Recipient, recipient) {
 			return TestSessions, int64(n - sessionBytes/2) // It has no job, and shares its recipient's record.
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"strings"
+
+	"verifyd/core/abi"
 )
 
 // isSID reports whether text is a two-letter prefix and 32 hex digits.
@@ -19,8 +21,8 @@ func sessionID(sid string) (string, bool) {
 	if !isSID("VE", sid) {
 		return "", false
 	}
-	d := strings.ToLower(sid[2:])
-	return d[:8] + "-" + d[8:12] + "-" + d[12:16] + "-" + d[16:20] + "-" + d[20:], true
+	packed, _ := hex.DecodeString(sid[2:]) // They are hex digits.
+	return abi.SessionID(string(packed)), true
 }
 
 // derivedSID gives a stable SID to something that has none.

@@ -3,9 +3,7 @@ package receipts
 import (
 	"crypto/sha256"
 	"encoding/base64"
-	"encoding/hex"
 	"slices"
-	"strings"
 	"time"
 
 	"verifyd/core/abi"
@@ -84,24 +82,6 @@ func (m *message) Fields(c *abi.Codec) {
 }
 
 func (m *message) expiry() int64 { return m.at + m.life }
-
-const uuidBytes = 16
-
-// packSession returns "" for an id that is not a UUID.
-func packSession(id string) string {
-	b, err := hex.DecodeString(strings.ReplaceAll(id, "-", ""))
-	if err != nil || len(b) != uuidBytes {
-		return ""
-	}
-	return string(b)
-}
-
-func unpackSession(packed string) string {
-	var b [uuidBytes]byte
-	copy(b[:], packed)
-	s := hex.EncodeToString(b[:])
-	return s[:8] + "-" + s[8:12] + "-" + s[12:16] + "-" + s[16:20] + "-" + s[20:]
-}
 
 // locate returns where the record of an SMSC's canonical id is kept.
 func locate(smsc, id string) (store.Partition, string) {

@@ -136,7 +136,7 @@ func (t *Tracker) park(h *hearing, after time.Duration) store.Txn {
 }
 
 func (t *Tracker) report(f *failure, m *message) store.Txn {
-	job := abi.Job{Tenant: m.tenant, Session: unpackSession(m.session), Delivery: m.delivery}
+	job := abi.Job{Tenant: m.tenant, Session: abi.SessionID(m.session), Delivery: m.delivery}
 	t.log.Info("failure receipt", "smsc", t.smsc, "tenant", job.Tenant, "session", job.Session, "reason", f.reason)
 	state, code, _ := strings.Cut(f.reason, errorMark)
 	return delivery.Report(&job, delivery.Result{

@@ -68,8 +68,9 @@ func (t *Tracker) Submitted(job *abi.Job, sender, route string, ids []string) {
 		return // No failure can undo a delivery that has no reference.
 	}
 	now := time.Now().Unix()
+	session, _ := abi.PackSessionID(job.Session) // The core made it.
 	m := message{
-		session: packSession(job.Session), tenant: job.Tenant, delivery: job.Delivery,
+		session: string(session[:]), tenant: job.Tenant, delivery: job.Delivery,
 		at: now, life: max(job.ExpiresAt/1000-now, 0),
 		recipient: phoneNumber(job.Recipient), sender: phoneNumber(sender), reference: ids[0],
 	}
