@@ -23,7 +23,7 @@ func (t *Tenant) PatchSettings(patch json.RawMessage) error {
 	if err := web.StrictJSON(patch, new(abi.Policy)); err != nil {
 		return err
 	}
-	patch, err := respell(patch, nil)
+	patch, err := t.respell(patch, nil)
 	if err != nil {
 		return err
 	}
@@ -37,17 +37,17 @@ func (t *Tenant) PatchSettings(patch json.RawMessage) error {
 
 // respell gives the members of a patch, which lies at a path, the names that they are stored
 // under. Merging goes by exact names, and "pt_br" must change or remove "pt-BR".
-func respell(patch json.RawMessage, path []string) (json.RawMessage, error) {
+func (t *Tenant) respell(patch json.RawMessage, path []string) (json.RawMessage, error) {
 	members := fromJSON[Values](patch)
 	if members == nil {
 		return patch, nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(members)) {
-		stored, err := storedName(path, name)
+		stored, err := t.storedName(path, name)
 		if err != nil {
 			return nil, err
 		}
-		if members[name], err = respell(members[name], append(path, stored)); err != nil {
+		if members[name], err = t.respell(members[name], append(path, stored)); err != nil {
 			return nil, err
 		}
 		if members[stored] == nil { // The core judges a patch that has both spellings.
@@ -62,7 +62,7 @@ func respell(patch json.RawMessage, path []string) (json.RawMessage, error) {
 var localeDepths = map[string]int{"sms_templates": 1, "email_templates": 1, "named_templates": 2}
 
 // storedName spells a member of the object at a path: a locale, a template's own name, or a setting.
-func storedName(path []string, name string) (string, error) {
+func (t *Tenant) storedName(path []string, name string) (string, error) {
 	switch {
 	case len(path) > 0 && len(path) == localeDepths[path[0]]:
 		tag := languages.Canonical(name)
@@ -71,6 +71,11 @@ func storedName(path []string, name string) (string, error) {
 		}
 		return tag, nil
 	case len(path) == 1 && path[0] == "named_templates":
+		for _, known := range t.Settings.NamedTemplates {
+			if strings.EqualFold(known.Name, name) {
+				return known.Name, nil
+			}
+		}
 		return name, nil
 	}
 	return strings.ToLower(name), nil

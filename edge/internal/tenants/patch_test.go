@@ -16,6 +16,8 @@ func TestAPatchNamesSettingsInAnyLetterCase(t *testing.T) {
 		{`{"SMS_Templates":{"PT_br":"new"}}`, "sms_templates.pt-BR", `"new"`},
 		{`{"email_templates":{"DE":{"Subject":"new"}}}`, "email_templates.de.subject", `"new"`},
 		{`{"Named_Templates":{"Pay":{"no":"new"}}}`, "named_templates.Pay.nb", `"new"`},
+		{`{"named_templates":{"PAY":{"nb":"new"}}}`, "named_templates.Pay.nb", `"new"`},
+		{`{"named_templates":{"pay":null}}`, "named_templates.Pay.nb", ``},
 	} {
 		var tenant Tenant
 		for _, patch := range []string{stored, c.patch} {
