@@ -33,6 +33,14 @@ func (a *API) viewWithProblem(r *http.Request, account *tenants.Account, d tenan
 	return view, err
 }
 
+func (a *API) answerDomain(w http.ResponseWriter, r *http.Request, account *tenants.Account, status int, d tenants.Domain) error {
+	view, err := a.viewWithProblem(r, account, d)
+	if err == nil {
+		web.JSON(w, status, view)
+	}
+	return err
+}
+
 func (a *API) listDomains(w http.ResponseWriter, r *http.Request, account *tenants.Account) error {
 	all, err := a.Domains.List(r.Context(), account.ID)
 	if err != nil {
@@ -63,12 +71,7 @@ func (a *API) addDomain(w http.ResponseWriter, r *http.Request, account *tenants
 	if isNew {
 		status = http.StatusCreated
 	}
-	view, err := a.viewWithProblem(r, account, d)
-	if err != nil {
-		return err
-	}
-	web.JSON(w, status, view)
-	return nil
+	return a.answerDomain(w, r, account, status, d)
 }
 
 func (a *API) getDomain(w http.ResponseWriter, r *http.Request, account *tenants.Account) error {
@@ -76,12 +79,7 @@ func (a *API) getDomain(w http.ResponseWriter, r *http.Request, account *tenants
 	if err != nil {
 		return err
 	}
-	view, err := a.viewWithProblem(r, account, d)
-	if err != nil {
-		return err
-	}
-	web.JSON(w, http.StatusOK, view)
-	return nil
+	return a.answerDomain(w, r, account, http.StatusOK, d)
 }
 
 func (a *API) deleteDomain(w http.ResponseWriter, r *http.Request, account *tenants.Account) error {
