@@ -24,7 +24,7 @@ type DNSServer struct {
 // "a.test. A 127.0.0.1" or `a.test. TXT "v=spf1 -all"`.
 func DNS(t testing.TB, records ...string) *DNSServer {
 	t.Helper()
-	s := &DNSServer{Addr: Addr(FreePort(t)), t: t}
+	s := &DNSServer{Addr: FreeAddr(t), t: t}
 	s.Set(records...)
 	for _, network := range []string{"udp", "tcp"} {
 		started := make(chan error, 2)

@@ -2,7 +2,6 @@ package peer
 
 import (
 	"fmt"
-	"net"
 	"os/exec"
 	"testing"
 )
@@ -37,11 +36,11 @@ type KamailioTrunk struct {
 func Kamailio(t testing.TB, options KamailioOptions) *KamailioTrunk {
 	t.Helper()
 	program := Program(t, "kamailio")
-	dir, addr := t.TempDir(), Addr(FreePort(t))
+	dir, addr := t.TempDir(), FreeAddr(t)
 	k, last := &KamailioTrunk{Addr: addr}, addr
 	if options.Certificate != "" {
 		File(t, "/usr/lib/*/kamailio/modules/tls.so")
-		k.TLSAddr = Addr(FreePort(t))
+		k.TLSAddr = FreeAddr(t)
 		last = k.TLSAddr
 		options.Globals = fmt.Sprintf(`enable_tls=yes
 listen=tls:%s
@@ -57,12 +56,6 @@ modparam("tls", "private_key", %[3]q)`, k.TLSAddr, options.Globals, options.Cert
 	}{options, addr}))
 	k.Process = Start(t, exec.Command(program, "-f", config, "-DD", "-E", "-m", "32", "-M", "8", "-Y", dir, "-w", dir))
 	// Kamailio opens its UDP port before its TCP port, and its TLS port last.
-	Eventually(t, "Kamailio to listen", func() bool {
-		if k.Exited() {
-			t.Fatal("Kamailio ended before it listened")
-		}
-		conn, err := net.Dial("tcp", last)
-		return err == nil && conn.Close() == nil
-	})
+	k.waitForListener(last)
 	return k
 }

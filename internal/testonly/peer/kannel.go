@@ -21,8 +21,9 @@ func Kannel(t testing.TB, smsc *SMSCServer) string {
 		SMSC             string
 	}{port, port + 1, port + 2, smscPort}))
 	for _, box := range []struct{ program, sign string }{{"bearerbox", "(online"}, {"smsbox", "smsbox:"}} {
-		Start(t, exec.Command(Program(t, box.program), "-v", "1", config))
-		Eventually(t, box.program, func() bool { return strings.Contains(page(Addr(port)+"/status.txt?password=admin"), box.sign) })
+		Start(t, exec.Command(Program(t, box.program), "-v", "1", config)).Until("the status "+box.sign, func() bool {
+			return strings.Contains(page(Addr(port)+"/status.txt?password=admin"), box.sign)
+		})
 	}
 	Eventually(t, "Kannel's HTTP interface", func() bool { return page(Addr(port+2)+"/") != "" })
 	return url.UserPassword("verifyd", "k&nnel=s3cret").String() + "@" + Addr(port+2)

@@ -134,11 +134,7 @@ func npmFolder(t testing.TB, name string) string {
 func npmList(t testing.TB) map[string]string {
 	t.Helper()
 	var manifest struct{ Dependencies map[string]string }
-	data, err := os.ReadFile(Script("package.json"))
-	if err == nil {
-		err = json.Unmarshal(data, &manifest)
-	}
-	if err != nil {
+	if err := json.Unmarshal(readFile(t, Script("package.json")), &manifest); err != nil {
 		t.Fatal(err)
 	}
 	return manifest.Dependencies

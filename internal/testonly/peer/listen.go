@@ -1,7 +1,6 @@
 package peer
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -85,10 +84,12 @@ func soundsOf(t testing.TB, locale string) []sound {
 		t.Fatalf("no prompts for locale %q: %v", locale, err)
 	}
 	var sounds []sound
-	wav := filepath.Join(t.TempDir(), "clip.wav")
+	dir := t.TempDir()
+	wav, pcm := filepath.Join(dir, "clip.wav"), filepath.Join(dir, "clip.raw")
 	for _, file := range files {
-		outputOf(t, lame, "--quiet", "--decode", filepath.Join(folder, file.Name()), wav)
-		samples := fromPCM(outputOf(t, sox, "-D", wav, "-t", "s16", "-L", "-c", "1", "-r", "8000", "-"))
+		Run(t, exec.Command(lame, "--quiet", "--decode", filepath.Join(folder, file.Name()), wav))
+		Run(t, exec.Command(sox, "-D", wav, "-t", "s16", "-L", "-c", "1", "-r", "8000", pcm))
+		samples := fromPCM(readFile(t, pcm))
 		parts := utterances(samples)
 		if len(parts) == 0 {
 			t.Fatalf("prompt %s/%s is silent", locale, file.Name())
@@ -97,18 +98,6 @@ func soundsOf(t testing.TB, locale string) []sound {
 	}
 	decoded.locales[locale] = sounds
 	return sounds
-}
-
-func outputOf(t testing.TB, program string, args ...string) []byte {
-	t.Helper()
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), program, args...)
-	cmd.Stderr = &stderr
-	output, err := cmd.Output()
-	if err != nil {
-		t.Fatalf("%s: %v\n%s", program, err, &stderr)
-	}
-	return output
 }
 
 // utterances returns the stretches of sound between pauses of 250 ms or more.
@@ -128,11 +117,7 @@ func utterances(samples []float64) []hit {
 
 func readRecording(t testing.TB, path string) []float64 {
 	t.Helper()
-	file, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	samples, err := parseWAV(file)
+	samples, err := parseWAV(readFile(t, path))
 	if err != nil {
 		t.Fatalf("%s: %v", path, err)
 	}

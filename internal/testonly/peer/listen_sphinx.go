@@ -2,7 +2,7 @@ package peer
 
 import (
 	"encoding/binary"
-	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -34,31 +34,20 @@ func Sphinx(t testing.TB, wavPath string) string {
 	}
 
 	dir := t.TempDir()
-	write := func(name string, content []byte) string {
-		path := filepath.Join(dir, name)
-		if err := os.WriteFile(path, content, 0o600); err != nil {
-			t.Fatal(err)
-		}
-		return path
-	}
 	var list []byte
 	for i, part := range utterances(recording) {
 		var pcm []byte
 		for _, sample := range recording[max(0, part.start-2*margin):min(len(recording), part.end+2*margin)] {
 			pcm = binary.LittleEndian.AppendUint16(pcm, uint16(int16(sample)))
 		}
-		write(strconv.Itoa(i)+".raw", pcm)
+		putFile(t, dir, strconv.Itoa(i)+".raw", pcm)
 		list = append(list, strconv.Itoa(i)+"\n"...)
 	}
 	hypotheses := filepath.Join(dir, "hypotheses")
-	outputOf(t, program, "-hmm", tidigits+"/hmm", "-lm", tidigits+"/lm/tidigits.lm.bin", "-dict", tidigits+"/lm/tidigits.dic",
-		"-samprate", "8000", "-seed", "1", "-adcin", "yes", "-cepdir", dir, "-cepext", ".raw", "-ctl", write("list", list), "-hyp", hypotheses)
-	text, err := os.ReadFile(hypotheses)
-	if err != nil {
-		t.Fatal(err)
-	}
+	Run(t, exec.Command(program, "-hmm", tidigits+"/hmm", "-lm", tidigits+"/lm/tidigits.lm.bin", "-dict", tidigits+"/lm/tidigits.dic",
+		"-samprate", "8000", "-seed", "1", "-adcin", "yes", "-cepdir", dir, "-cepext", ".raw", "-ctl", putFile(t, dir, "list", list), "-hyp", hypotheses))
 	var digits strings.Builder
-	for word := range strings.FieldsSeq(string(text)) { // Lines such as "four (0 -1234)".
+	for word := range strings.FieldsSeq(string(readFile(t, hypotheses))) { // Lines such as "four (0 -1234)".
 		digits.WriteString(digitWords[word])
 	}
 	return digits.String()

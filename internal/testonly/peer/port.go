@@ -13,9 +13,10 @@ import (
 
 // Ports come from below the kernel's ephemeral range, so that no outgoing
 // connection takes one between FreePort and the peer's bind, or during a restart.
+// They also stay below the ports that the files in deploy/ give to RTP.
 const (
 	firstPort = 10000
-	portCount = 12000
+	portCount = 10000
 )
 
 var handedOut sync.Map
@@ -38,6 +39,9 @@ func reserve(t testing.TB, port int) bool {
 
 // FreePort returns a loopback port that is free for both TCP and UDP.
 func FreePort(t testing.TB) int { return FreePorts(t, 1) }
+
+// FreeAddr returns the address of a FreePort.
+func FreeAddr(t testing.TB) string { return Addr(FreePort(t)) }
 
 // FreePorts returns the first, even, port of n free loopback ports in a row.
 func FreePorts(t testing.TB, n int) int {

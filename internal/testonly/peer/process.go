@@ -2,8 +2,10 @@ package peer
 
 import (
 	"bytes"
+	"net"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -35,14 +37,19 @@ func Start(t testing.TB, cmd *exec.Cmd) *Process {
 		cmd.Stderr = p
 	}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	cmd.WaitDelay = time.Second
-	if err := cmd.Start(); err != nil {
+	endWithParent(cmd.SysProcAttr)
+	cmd.WaitDelay = 10 * time.Second // for the output of a process that has ended
+	started := make(chan error)
+	go func() {
+		defer close(p.done)
+		runtime.LockOSThread() // To endWithParent, this thread is the parent.
+		defer runtime.UnlockOSThread()
+		started <- cmd.Start()
+		_ = cmd.Wait() // Process.Wait reports the exit code.
+	}()
+	if err := <-started; err != nil {
 		t.Fatal(err)
 	}
-	go func() {
-		_ = cmd.Wait() // Wait reports the exit code.
-		close(p.done)
-	}()
 	t.Cleanup(func() {
 		p.Kill()
 		if out := p.Output(); t.Failed() {
@@ -50,6 +57,21 @@ func Start(t testing.TB, cmd *exec.Cmd) *Process {
 		}
 	})
 	return p
+}
+
+// Run starts cmd, expects it to succeed and returns what Start has collected.
+// It leaves time for a build.
+func Run(t testing.TB, cmd *exec.Cmd) string {
+	t.Helper()
+	p := Start(t, cmd)
+	select {
+	case <-p.done:
+	case <-time.After(8 * Patience):
+	}
+	if code := p.Wait(); code != 0 {
+		t.Fatalf("%.300s: exit code %d", cmd, code)
+	}
+	return p.Output()
 }
 
 // Write collects output.
@@ -66,16 +88,29 @@ func (p *Process) Output() string {
 	return p.output.String()
 }
 
+// Until is Eventually for what the process brings about. It gives up if the process ends.
+func (p *Process) Until(what string, ok func() bool) {
+	p.t.Helper()
+	Eventually(p.t, what+" from "+p.cmd.Path, func() bool {
+		exited, done := p.Exited(), ok()
+		if exited && !done {
+			p.t.Fatalf("%s ended while the test waited for %s", p.cmd.Path, what)
+		}
+		return done
+	})
+}
+
 // WaitFor waits until the process has printed text.
 func (p *Process) WaitFor(text string) {
 	p.t.Helper()
-	Eventually(p.t, strconv.Quote(text)+" from "+p.cmd.Path, func() bool {
-		exited := p.Exited()
-		found := strings.Contains(p.Output(), text)
-		if exited && !found {
-			p.t.Fatalf("%s ended before it printed %q", p.cmd.Path, text)
-		}
-		return found
+	p.Until(strconv.Quote(text), func() bool { return strings.Contains(p.Output(), text) })
+}
+
+func (p *Process) waitForListener(addr string) {
+	p.t.Helper()
+	p.Until("a listener", func() bool {
+		conn, err := net.Dial("tcp", addr)
+		return err == nil && conn.Close() == nil
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 )
 
 // An HTTPRequest is a request as a ProviderServer got it.
@@ -20,6 +21,9 @@ type HTTPRequest struct {
 	Query        url.Values
 	Header       http.Header
 	Body         string
+	At           time.Time
+	// Status is that of the answer, or zero if a function gave it.
+	Status int
 }
 
 // Form returns the fields of the body.
@@ -28,7 +32,7 @@ func (r HTTPRequest) Form() url.Values {
 	return form
 }
 
-// A ProviderServer stands where an HTTP provider would. It keeps each request, and answers as it is told.
+// A ProviderServer stands where an HTTP provider or an app would. It keeps each request, and answers as it is told.
 type ProviderServer struct {
 	// Addr is its host and port.
 	Addr string
@@ -36,6 +40,7 @@ type ProviderServer struct {
 
 	mu       sync.Mutex
 	answer   http.HandlerFunc
+	status   int
 	requests []HTTPRequest
 }
 
@@ -46,7 +51,7 @@ func Provider(t testing.TB, status int, body string) *ProviderServer {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body) // A test sees what is missing.
 		p.mu.Lock()
-		p.requests = append(p.requests, HTTPRequest{r.Method, r.URL.EscapedPath(), r.URL.Query(), r.Header, string(body)})
+		p.requests = append(p.requests, HTTPRequest{r.Method, r.URL.EscapedPath(), r.URL.Query(), r.Header, string(body), time.Now(), p.status})
 		answer := p.answer
 		p.mu.Unlock()
 		answer(w, r)
@@ -58,7 +63,7 @@ func Provider(t testing.TB, status int, body string) *ProviderServer {
 
 // Answer sets the answer to later requests, with pairs of header names and values.
 func (p *ProviderServer) Answer(status int, body string, headers ...string) {
-	p.Handle(func(w http.ResponseWriter, _ *http.Request) {
+	p.set(status, func(w http.ResponseWriter, _ *http.Request) {
 		if strings.HasPrefix(body, "{") {
 			w.Header().Set("Content-Type", "application/json")
 		}
@@ -71,10 +76,12 @@ func (p *ProviderServer) Answer(status int, body string, headers ...string) {
 }
 
 // Handle has a function answer later requests.
-func (p *ProviderServer) Handle(answer http.HandlerFunc) {
+func (p *ProviderServer) Handle(answer http.HandlerFunc) { p.set(0, answer) }
+
+func (p *ProviderServer) set(status int, answer http.HandlerFunc) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.answer = answer
+	p.status, p.answer = status, answer
 }
 
 // Requests waits for at least n requests, and returns all there are.
@@ -95,9 +102,9 @@ func SDK[Argument any](t testing.TB, function string, argument Argument) (result
 	t.Helper()
 	provider, _, _ := strings.Cut(function, " ")
 	node := Node(t, strings.Replace(provider, "vonage", "@vonage/sms", 1))
-	p := Start(t, exec.Command(node, Script("sdk.js"), function, jsonArgument(t, argument)))
-	if p.Wait() != 0 || json.Unmarshal([]byte(p.Output()), &result) != nil {
-		t.Fatalf("%s failed: %s", function, p.Output())
+	printed := Run(t, exec.Command(node, Script("sdk.js"), function, jsonArgument(t, argument)))
+	if json.Unmarshal([]byte(printed), &result) != nil {
+		t.Fatalf("%s printed %s", function, printed)
 	}
 	return result
 }

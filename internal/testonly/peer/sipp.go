@@ -52,12 +52,7 @@ func SIPp(t testing.TB, options SIPpOptions) *SIPpCarrier {
 			t.Logf("SIPp's errors:\n%s\nSIPp's messages:\n%s", s.read("errors"), s.Messages())
 		}
 	})
-	Eventually(t, "SIPp to listen", func() bool {
-		if s.Exited() {
-			t.Fatal("SIPp ended before it listened")
-		}
-		return isBound(port)
-	})
+	s.Until("a bound port", func() bool { return isBound(port) })
 	return s
 }
 

@@ -1,7 +1,6 @@
 package peer
 
 import (
-	"net"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -16,14 +15,7 @@ func Workerd(t testing.TB, config string) string {
 	if len(programs) == 0 {
 		Missing(t, "the npm package workerd")
 	}
-	addr := Addr(FreePort(t))
-	p := Start(t, exec.Command(programs[0], "serve", config, "--verbose", "--socket-addr", "http="+addr))
-	Eventually(t, "workerd to listen", func() bool {
-		if p.Exited() {
-			t.Fatal("workerd ended before it listened")
-		}
-		conn, err := net.Dial("tcp", addr)
-		return err == nil && conn.Close() == nil
-	})
+	addr := FreeAddr(t)
+	Start(t, exec.Command(programs[0], "serve", config, "--verbose", "--socket-addr", "http="+addr)).waitForListener(addr)
 	return "http://" + addr
 }

@@ -35,3 +35,12 @@ func putFile(t testing.TB, dir, name string, content []byte) string {
 	}
 	return path
 }
+
+func readFile(t testing.TB, path string) []byte {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return content
+}

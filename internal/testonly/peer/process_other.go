@@ -1,0 +1,7 @@
+//go:build !linux
+
+package peer
+
+import "syscall"
+
+func endWithParent(*syscall.SysProcAttr) {}
