@@ -71,7 +71,7 @@ func TestCancel(t *testing.T) {
 	id := s.Start(plainSMS).ID
 	code := s.Code(id)
 	for range 2 {
-		if got := rig.Decode[rig.Session](s.Do("DELETE", "/v1/verify/sessions/"+id, "").Want(200)); got.ID != id || got.Status != "cancelled" {
+		if got := s.Cancel(id); got.ID != id || got.Status != "cancelled" {
 			t.Errorf("cancel: %+v", got)
 		}
 	}
@@ -80,12 +80,17 @@ func TestCancel(t *testing.T) {
 
 func TestExpiryAndErasure(t *testing.T) {
 	t.Parallel()
-	s := rig.Dev(t, "--retention", "8s")
-	started := s.Start(`{"recipient":"+4712345678","ttl_seconds":60}`)
-	code := s.Code(started.ID)
-	time.Sleep(time.Until(started.ExpiresAt))
-	s.Checks(started.ID, code, rig.Verdict{Status: "expired", Error: "session_expired"})
-	peer.Eventually(t, "the session to be erased", func() bool { return s.Do("GET", "/v1/verify/status/"+started.ID, "").Status == 404 })
+	const body, retention = `{"recipient":"+4712345678","ttl_seconds":60}`, 8 * time.Second
+	// On the server that soon erases it, a slow machine could miss the expired session.
+	keeping, erasing := rig.Dev(t), rig.Dev(t, "--retention", retention.String())
+	kept, erased := keeping.Start(body), erasing.Start(body)
+	code := keeping.Code(kept.ID)
+	time.Sleep(time.Until(kept.ExpiresAt))
+	keeping.Checks(kept.ID, code, rig.Verdict{Status: "expired", Error: "session_expired"})
+	peer.Eventually(t, "the session to be erased", func() bool { return erasing.Do("GET", "/v1/verify/status/"+erased.ID, "").Status == 404 })
+	if after := time.Since(erased.ExpiresAt); after < retention-time.Second {
+		t.Errorf("the session was erased %v after it expired", after)
+	}
 }
 
 func TestFailedDeliveries(t *testing.T) {
@@ -218,10 +223,7 @@ func TestAStartNamesItsLanguageAppAndTemplate(t *testing.T) {
 		{`"locale":"auto","app_name":"Kiosk"`, "nb", "Kiosk"},
 		{`"locale":"de-AT, en;q=0.5","template":"pay"`, "de", "Zahlung"},
 	} {
-		got := rig.Decode[struct {
-			ID     string `json:"session_id"`
-			Locale string
-		}](s.Do("POST", "/v1/verify/start", `{"recipient":"+4740000001",`+c.fields+`}`).Want(200))
+		got := s.Start(`{"recipient":"+4740000001",` + c.fields + `}`)
 		if text := s.Inbox(got.ID, 1)[0].Text; got.Locale != c.locale || !strings.Contains(text, c.words) {
 			t.Errorf("%s gives %q in %s", c.fields, text, got.Locale)
 		}

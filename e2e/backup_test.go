@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -9,14 +8,6 @@ import (
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
 )
-
-// runs expects a command to succeed or fail, and to print some words.
-func runs(t *testing.T, succeeds bool, words string, args ...string) {
-	t.Helper()
-	if output, code := rig.Run(t, args...); (code == 0) != succeeds || !strings.Contains(output, words) {
-		t.Fatalf("verifyd %s: exit code %d, want %q in:\n%s", args[0], code, words, output)
-	}
-}
 
 func TestBackupMovesTheEmbeddedStoreToValkey(t *testing.T) {
 	t.Parallel()
@@ -29,31 +20,29 @@ func TestBackupMovesTheEmbeddedStoreToValkey(t *testing.T) {
 	shop.Verifies(id, s.Code(id))
 	usage, domains := shop.Do("GET", "/v1/usage", "").Body, s.Do("GET", "/v1/domains", "").Body
 
-	runs(t, false, "--admin-token", "backup", file, "--data", data)
+	rig.Fails(t, "backup", file, "--data", data).Has("--admin-token")
 	s.CLI("backup", file, "--data", data)
 	s.Stop()
-	runs(t, true, `"shop"`, "backup", "--data", data)
-	runs(t, false, "holds no store", "backup", "--data", t.TempDir())
-	if saved, err := os.ReadFile(file); err != nil || strings.Contains(string(saved), shop.Key) || strings.Contains(string(saved), "024680") {
-		t.Fatalf("the backup holds a key or a code, or %v", err)
-	}
+	rig.Succeeds(t, "backup", "--data", data).Has(`"shop"`)
+	rig.Fails(t, "backup", "--data", t.TempDir()).Has("holds no store")
+	rig.Lacks(t, textAt(t, file), shop.Key, "024680")
 
 	v := peer.Valkey(t)
 	restore := append([]string{"restore", file}, rig.On(v)...)
-	runs(t, false, "--old-secret", restore...)
+	rig.Fails(t, restore...).Has("--old-secret")
 	if strings.Contains(v.Dump(), "shop") {
 		t.Fatal("a refused restore wrote something")
 	}
 	spare := t.TempDir()
-	runs(t, true, "the DKIM key of example.test", "restore", file, "--data", spare, "--lost-secret")
-	runs(t, true, "Restored", "restore", file, "--data", spare, "--old-secret", "file:"+filepath.Join(data, "secret"))
-	runs(t, true, "opens all", "doctor", "--data", spare)
+	rig.Succeeds(t, "restore", file, "--data", spare, "--lost-secret").Has("the DKIM key of example.test")
+	rig.Succeeds(t, "restore", file, "--data", spare, "--old-secret", "file:"+filepath.Join(data, "secret")).Has("Restored")
+	rig.Succeeds(t, "doctor", "--data", spare).Has("opens all")
 	restore = append(restore, "--old-secret", "file:"+filepath.Join(data, "secret"))
-	runs(t, true, "Restored 2 tenants", restore...)
-	runs(t, true, "Restored 2 tenants", restore...)
+	rig.Succeeds(t, restore...).Has("Restored 2 tenants")
+	rig.Succeeds(t, restore...).Has("Restored 2 tenants")
 
 	moved := rig.Dev(t, rig.On(v)...)
-	shop = rig.NewClient(t, moved.URL, shop.Key)
+	shop = moved.With(shop.Key)
 	if got := shop.Do("GET", "/v1/usage", "").Body; got != usage || !strings.Contains(got, `"cost":160`) {
 		t.Errorf("usage %s, want %s", got, usage)
 	}
@@ -61,9 +50,9 @@ func TestBackupMovesTheEmbeddedStoreToValkey(t *testing.T) {
 		t.Errorf("domains %s, want %s", got, domains)
 	}
 	moved.Verifies(moved.Start(`{"recipient":"+4790000000"}`).ID, "024680")
-	runs(t, true, "opens all", append([]string{"doctor"}, rig.On(v)...)...)
+	rig.Succeeds(t, append([]string{"doctor"}, rig.On(v)...)...).Has("opens all")
 
 	moved.CLI("tenant", "update", "shop", "--sms-sender", "Newer")
-	runs(t, false, "--overwrite", restore...)
-	runs(t, true, "Restored", append(restore, "--overwrite")...)
+	rig.Fails(t, restore...).Has("--overwrite")
+	rig.Succeeds(t, append(restore, "--overwrite")...).Has("Restored")
 }

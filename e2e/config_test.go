@@ -13,15 +13,13 @@ import (
 func writeFile(t *testing.T, name, text string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	overwrite(t, path, text)
 	return path
 }
 
 func TestConfigFileSavedOnWindows(t *testing.T) {
 	t.Parallel()
-	smsc, api := peer.SMSC(t, peer.SMSCOptions{}), peer.Addr(peer.FreePort(t))
+	smsc, api := peer.SMSC(t, peer.SMSCOptions{}), peer.FreeAddr(t)
 	config := writeFile(t, "verifyd.toml", "\ufeff"+strings.Join([]string{
 		`listen = "` + api + `"`,
 		`admin_listen = "127.0.0.1:0"`,
@@ -31,7 +29,7 @@ func TestConfigFileSavedOnWindows(t *testing.T) {
 	}, "\r\n"))
 	cmd := rig.Command(t, "serve", "--config", config)
 	cmd.Env = append(cmd.Env, "VERIFYD_SMS_SENDER=FromEnv")
-	peer.Start(t, cmd).WaitFor("msg=ready")
+	rig.Start(t, cmd)
 	rig.NewClient(t, "http://"+api, rig.Key).Start(plainSMS)
 	if got := smsc.Submits(1)[0].Source; got != "FromEnv" {
 		t.Errorf("the sender is %s", got)
@@ -41,7 +39,7 @@ func TestConfigFileSavedOnWindows(t *testing.T) {
 func TestWrongSettingStopsStartUp(t *testing.T) {
 	t.Parallel()
 	const password = "hunter2"
-	dead := peer.Addr(peer.FreePort(t))
+	dead := peer.FreeAddr(t)
 	for _, c := range []struct{ args, words string }{
 		{"serve --lisen x", "--lisen"},
 		{"serve --listen 8080", "--listen"},
@@ -78,5 +76,12 @@ func TestWrongSettingStopsStartUp(t *testing.T) {
 		if output, code := rig.Run(t, args...); code == 0 || !strings.Contains(output, c.words) || strings.Contains(output, password) {
 			t.Errorf("verifyd %s: exit code %d, want %q in:\n%s", c.args, code, c.words, output)
 		}
+	}
+}
+
+func overwrite(t *testing.T, path, text string) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
 	}
 }

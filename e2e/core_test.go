@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -23,26 +21,21 @@ const otherABI = "\x00asm\x01\x00\x00\x00\x01\x05\x01\x60\x00\x01\x7f\x03\x02\x0
 func TestCoreIsSwappedUnderLoad(t *testing.T) {
 	t.Parallel()
 	const oldWords, newWords = "Your verification code is", "Your brand-new passkey is"
-	original, err := os.ReadFile(filepath.Join(rig.Root(), "bin", "core.wasm"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	original := []byte(textAt(t, rig.Root(), "bin/core.wasm"))
 	path := writeFile(t, "core.wasm", string(original))
 	s := rig.Dev(t, "--core", path)
 	var numbers atomic.Int64
-	startBody := func() string { return fmt.Sprintf(`{"recipient":"+47%d"}`, 41000000+numbers.Add(1)) }
+	nextStart := func() string { return startBody(fmt.Sprint("+47", 41000000+numbers.Add(1))) }
 	s.Configure(`{"fraud":{"guard":"off"},"limits":{"requests_per_second":0}}`)
 	says := func(words string) {
 		t.Helper()
-		if text := s.Inbox(s.Start(startBody()).ID, 1)[0].Text; !strings.HasPrefix(text, words) {
+		if text := s.Inbox(s.Start(nextStart()).ID, 1)[0].Text; !strings.HasPrefix(text, words) {
 			t.Fatalf("the SMS is %q, want %q", text, words)
 		}
 	}
 	offer := func(module []byte, logged string) {
 		t.Helper()
-		if err := os.WriteFile(path, module, 0o600); err != nil {
-			t.Fatal(err)
-		}
+		overwrite(t, path, string(module))
 		s.Signal(syscall.SIGHUP)
 		s.WaitFor(logged)
 	}
@@ -55,8 +48,8 @@ func TestCoreIsSwappedUnderLoad(t *testing.T) {
 	for range 2 {
 		load.Go(func() {
 			for ; !stop.Load(); rounds.Add(1) {
-				started := s.Do("POST", "/v1/verify/start", startBody())
-				checked := s.Do("POST", "/v1/verify/check", rig.CheckBody(rig.Decode[rig.Session](started).ID, "000000"))
+				started := s.Do("POST", startPath, nextStart())
+				checked := s.Do("POST", checkPath, rig.CheckBody(rig.Decode[rig.Session](started).ID, "000000"))
 				if started.Status != 200 || checked.Status != 200 {
 					t.Errorf("under load: %d %s, then %d %s", started.Status, started.Body, checked.Status, checked.Body)
 					return
@@ -74,7 +67,7 @@ func TestCoreIsSwappedUnderLoad(t *testing.T) {
 	}
 	says(oldWords)
 
-	before := s.Start(startBody()).ID
+	before := s.Start(nextStart()).ID
 	code := s.Code(before)
 	patched := bytes.ReplaceAll(original, []byte(oldWords), []byte(newWords))
 	offer(patched, fmt.Sprintf(`msg="the core was replaced" sha256=%x`, sha256.Sum256(patched)))

@@ -10,11 +10,11 @@ import (
 func TestCustomCodeArrivesAndItsCallerReportsSuccess(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
-	if a := s.Do("POST", "/v1/verify/start", `{"recipient":"+4740000001","custom_code":"1234"}`).Want(400); !strings.Contains(a.Body, "allow_custom_code") {
+	if a := s.Do("POST", startPath, `{"recipient":"+4740000001","custom_code":"1234"}`).Want(400); !strings.Contains(a.Body, "allow_custom_code") {
 		t.Errorf("the refusal is %s", a.Body)
 	}
 	s.Configure(`{"allow_custom_code":true,"app_name":"Bank 12345678"}`)
-	s.Do("POST", "/v1/verify/start", `{"recipient":"+4740000001","custom_code":1234}`).Want(400)
+	s.Do("POST", startPath, `{"recipient":"+4740000001","custom_code":1234}`).Want(400)
 	for _, c := range []struct{ channel, to, code string }{
 		{"sms", "+4740000001", "code"}, {"email", "kari@example.com", "aB3dE6gH9j"}, {"whatsapp", "+4740000002", "0042"}, {"voice", "+4740000003", "0123456789"},
 	} {
@@ -29,7 +29,7 @@ func TestCustomCodeArrivesAndItsCallerReportsSuccess(t *testing.T) {
 	}
 
 	drawn, cancelled := s.Start(plainSMS).ID, s.Start(`{"recipient":"+4740000004","custom_code":"1234"}`).ID
-	s.Do("DELETE", "/v1/verify/sessions/"+cancelled, "").Want(200)
+	s.Cancel(cancelled)
 	for body, status := range map[string]int{
 		`{"session_id":"` + drawn + `"}`: 409, `{"session_id":"` + cancelled + `"}`: 409, `{"recipient":"+4740000009"}`: 404,
 		`{}`: 400, `{"session_id":"` + drawn + `","recipient":"+4740000001"}`: 400,

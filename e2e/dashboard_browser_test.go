@@ -3,9 +3,6 @@ package e2e
 import (
 	"fmt"
 	"math/rand/v2"
-	"net/http"
-	"net/http/httptest"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -58,89 +55,43 @@ func sampleUsage(t *testing.T, dir string) (sessions int64) {
 			}
 		}
 	}
-	s, err := embedded.Open(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
+	s := rig.Must(embedded.Open(dir))(t)
 	defer s.Close()
 	for batch := range slices.Chunk(adds, 1000) {
-		if _, err := s.Commit(t.Context(), store.Txn{Adds: batch}); err != nil {
-			t.Fatal(err)
-		}
+		rig.Must(s.Commit(t.Context(), store.Txn{Adds: batch}))(t)
 	}
 	return sessions
-}
-
-// A tour is a person at the dashboard.
-type tour struct {
-	*rig.Browser
-	t *testing.T
-}
-
-// sees waits until an element has a text, across any page load.
-func (b tour) sees(selector, text string) {
-	b.t.Helper()
-	b.Do(chromedp.WaitVisible(selector))
-	peer.Eventually(b.t, fmt.Sprintf("%q in %s", text, selector), func() bool {
-		return strings.Contains(rig.Eval[string](b.Browser, fmt.Sprintf(`document.querySelector(%q)?.textContent ?? ""`, selector)), text)
-	})
-}
-
-// inspect checks the page at desktop and phone width. It keeps screenshots if DASHBOARD_SHOTS names a folder.
-func (b tour) inspect(name string) {
-	b.t.Helper()
-	for _, width := range []int64{360, 1280} {
-		b.Do(chromedp.EmulateViewport(width, 800))
-		if faults := rig.Eval[[]string](b.Browser, `(async () => {
-			if (document.readyState != "complete") await new Promise(loaded => addEventListener("load", loaded));
-			return [
-				document.documentElement.scrollWidth > innerWidth && "scrolls sideways",
-				!document.styleSheets[0]?.cssRules.length && "has no style",
-				document.querySelector("[style], style, script:not([src])") && "has inline style or script",
-				...[...document.querySelectorAll("input:not([type=hidden]), select, textarea")].map(e => !e.labels.length && !e.ariaLabel && e.name + " has no label"),
-			].filter(Boolean)
-		})()`); len(faults) > 0 {
-			b.t.Errorf("%s at %d px: %q", name, width, faults)
-		}
-		if dir := os.Getenv("DASHBOARD_SHOTS"); dir != "" {
-			if err := os.WriteFile(filepath.Join(dir, fmt.Sprintf("%s-%d.png", name, width)), rig.Get(b.Browser, chromedp.FullScreenshot(100)), 0o600); err != nil {
-				b.t.Fatal(err)
-			}
-		}
-	}
 }
 
 func TestDashboardInABrowser(t *testing.T) {
 	t.Parallel()
 	data := t.TempDir()
 	sessions := sampleUsage(t, data)
-	receiver := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
-	defer receiver.Close()
 	s := rig.Dev(t, "--data", data, "--resolver", peer.DNS(t).Addr)
-	b := tour{rig.Chromium(t), t}
+	b := rig.Chromium(t)
 	open := func(path string) { b.Do(chromedp.Navigate(s.Admin.URL + path)) }
 
 	open("/")
-	b.inspect("sign-in")
+	b.Inspect("sign-in")
 	b.Do(chromedp.SendKeys("#key", rig.AdminToken+"\r"))
-	b.sees(".tiles .big", fmt.Sprintf("%d,%03d", sessions/1000, sessions%1000))
-	b.inspect("overview")
-	rig.Eval[string](b.Browser, `document.styleSheets[0].cssRules[0].style.colorScheme = "dark"`)
-	if color := rig.Eval[string](b.Browser, `getComputedStyle(document.body).backgroundColor`); color != "rgb(15, 18, 24)" {
+	b.Sees(".tiles .big", fmt.Sprintf("%d,%03d", sessions/1000, sessions%1000))
+	b.Inspect("overview")
+	rig.Eval[string](b, `document.styleSheets[0].cssRules[0].style.colorScheme = "dark"`)
+	if color := rig.Eval[string](b, `getComputedStyle(document.Body).backgroundColor`); color != "rgb(15, 18, 24)" {
 		t.Errorf("the dark page is %s", color)
 	}
-	b.inspect("dark")
+	b.Inspect("dark")
 
 	open("/tenants/default/messages")
 	b.Do(chromedp.SendKeys(`[name="sms_templates.en"]`, "Acme: {code}\r"+strings.Repeat("ж", 65)))
-	b.sees(`[id="sms_templates.en-note"]`, "2 segments")
-	b.inspect("messages")
+	b.Sees(`[id="sms_templates.en-note"]`, "2 segments")
+	b.Inspect("messages")
 	b.Do(chromedp.Click("#save"))
-	b.sees(".banner.good", "Saved")
+	b.Sees(".banner.good", "Saved")
 
 	open("/tenants/default/webhooks")
-	b.Do(chromedp.SendKeys("#url", receiver.URL+"\r"))
-	b.sees("#secret", "whsec_")
+	b.Do(chromedp.SendKeys("#url", "http://"+peer.Provider(t, 200, "").Addr+"\r"))
+	b.Sees("#secret", "whsec_")
 
 	id := s.Start(`{"recipient":"+4791234567","client_reference":"order-1042"}`).ID
 	s.Start(`{"channel":"email","recipient":"someone@example.com"}`)
@@ -151,54 +102,54 @@ func TestDashboardInABrowser(t *testing.T) {
 	s.Check(id, rig.Wrong(code))
 	open("/sessions")
 	b.Do(chromedp.SendKeys("#q", "+47 912 34 567\r"))
-	b.sees(`#q[value^="+"]`, "")
-	b.sees("tbody a", "+47******67")
-	if address := rig.Eval[string](b.Browser, "location.href"); address != s.Admin.URL+"/sessions" {
+	b.Sees(`#q[value^="+"]`, "")
+	b.Sees("tbody a", "+47******67")
+	if address := rig.Eval[string](b, "location.href"); address != s.Admin.URL+"/sessions" {
 		t.Errorf("the search is at %s", address)
 	}
-	b.inspect("sessions")
+	b.Inspect("sessions")
 	b.Do(chromedp.Click("tbody a"))
-	b.sees(".timeline", "Wrong code entered")
+	b.Sees(".timeline", "Wrong code entered")
 	s.Verifies(id, code)
-	b.sees("#answer", "was verified") // The page follows by itself.
-	b.inspect("session")
+	b.Sees("#answer", "was verified") // The page follows by itself.
+	b.Inspect("session")
 
 	open("/tenants/default/domains")
 	b.Do(chromedp.SendKeys("#domain", "example.com\r"))
-	b.sees(".record", "_verifyd.example.com")
+	b.Sees(".record", "_verifyd.example.com")
 	b.Do(chromedp.Click(`[action$="verify"] button`))
-	b.sees(".record .error", "no TXT record")
-	b.inspect("domains")
+	b.Sees(".record .error", "no TXT record")
+	b.Inspect("domains")
 
 	open("/tenants/default/keys")
 	b.Do(chromedp.SendKeys("#name", "Backend\r"))
-	b.sees("#secret", "vk")
-	rig.NewClient(t, s.URL, rig.Get(b.Browser, chromedp.Text("#secret"))).Session(id)
-	b.inspect("keys")
+	b.Sees("#secret", "vk")
+	s.With(rig.Get(b, chromedp.Text("#secret"))).Session(id)
+	b.Inspect("keys")
 
 	open("/tenants")
 	b.Do(chromedp.SendKeys("#id", "shop\r"))
-	b.sees(".banner.good", "created")
+	b.Sees(".banner.good", "created")
 	for _, path := range []string{"/tenants", "/status", "/tenants/shop/account", "/tenants/shop/limits", "/tenants/shop/blocks", "/tenants/default/webhooks", "/tenants/default/audit", "/nowhere"} {
 		open(path)
-		b.inspect(filepath.Base(path))
+		b.Inspect(filepath.Base(path))
 	}
 	open("/?tenant=shop")
-	b.sees(".empty", "No sessions")
-	b.inspect("empty")
+	b.Sees(".empty", "No sessions")
+	b.Inspect("empty")
 	b.Do(chromedp.Click(".top button"), chromedp.WaitVisible("#key"))
 
-	b.Do(chromedp.SendKeys("#key", dashboardKey(s, "default")+"\r"), chromedp.WaitVisible(".tiles"))
+	b.Do(chromedp.SendKeys("#key", s.NewKey("default", "--dashboard")+"\r"), chromedp.WaitVisible(".tiles"))
 	open("/tenants/default/limits")
 	b.Do(chromedp.SendKeys(`[name="fraud.denied_countries"]`, "PK\r"))
-	b.sees(`[id="fraud.denied_countries-note"]`, "The operator's value is empty")
-	b.inspect("tightened")
+	b.Sees(`[id="fraud.denied_countries-note"]`, "The operator's value is empty")
+	b.Inspect("tightened")
 	b.Do(chromedp.Click(".top button"), chromedp.WaitVisible("#key"))
 
-	b.Do(chromedp.SendKeys("#key", supportKey(s, "default")+"\r"), chromedp.WaitVisible(".tiles"))
+	b.Do(chromedp.SendKeys("#key", s.NewKey("default", "--support")+"\r"), chromedp.WaitVisible(".tiles"))
 	open("/tenants/default/messages")
-	if open := rig.Eval[int](b.Browser, `document.querySelectorAll("main :is(input, select, textarea, button):enabled").length`); open > 0 {
+	if open := rig.Eval[int](b, `document.querySelectorAll("main :is(input, select, textarea, button):enabled").length`); open > 0 {
 		t.Errorf("a support key is offered %d controls", open)
 	}
-	b.inspect("support")
+	b.Inspect("support")
 }

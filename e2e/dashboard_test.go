@@ -2,107 +2,13 @@ package e2e
 
 import (
 	"fmt"
-	"html"
-	"io"
 	"net/http"
-	"net/http/cookiejar"
-	"net/url"
-	"regexp"
 	"strings"
 	"testing"
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
 )
-
-// A visitor uses the dashboard without JavaScript.
-type visitor struct {
-	t      *testing.T
-	url    string
-	client *http.Client
-	// csrf is the token of the last page that had one.
-	csrf   string
-	header http.Header
-}
-
-type webPage struct {
-	t      *testing.T
-	status int
-	path   string
-	body   string
-}
-
-var csrfInput = regexp.MustCompile(`name="csrf" value="(\w+)"`)
-
-func visit(t *testing.T, s *rig.Server) *visitor {
-	jar, _ := cookiejar.New(nil)
-	v := &visitor{t: t, url: s.Admin.URL, client: &http.Client{Jar: jar, Timeout: peer.Patience}, header: http.Header{}}
-	v.get("/").has(200, "Sign in")
-	return v
-}
-
-func signedIn(t *testing.T, s *rig.Server, key string) *visitor {
-	v := visit(t, s)
-	v.post("/sign-in", "key", key).has(200, "Sign out")
-	return v
-}
-
-func (v *visitor) send(method, path string, form url.Values) (*http.Response, error) {
-	req, _ := http.NewRequest(method, v.url+path, strings.NewReader(form.Encode()))
-	req.Header = v.header.Clone()
-	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	return v.client.Do(req)
-}
-
-func (v *visitor) load(method, path string, form url.Values) webPage {
-	v.t.Helper()
-	resp, err := v.send(method, path, form)
-	if err != nil {
-		v.t.Fatal(err)
-	}
-	defer resp.Body.Close()
-	body, _ := io.ReadAll(resp.Body)
-	if csp := resp.Header.Get("Content-Security-Policy"); !strings.HasPrefix(csp, "default-src 'none'") || strings.Contains(csp, "unsafe") {
-		v.t.Errorf("%s has the policy %q", path, csp)
-	}
-	if m := csrfInput.FindSubmatch(body); m != nil {
-		v.csrf = string(m[1])
-	}
-	return webPage{v.t, resp.StatusCode, resp.Request.URL.Path, string(body)}
-}
-
-func (v *visitor) get(path string) webPage { return v.load("GET", path, nil) }
-
-func (v *visitor) post(path string, pairs ...string) webPage {
-	form := url.Values{"csrf": {v.csrf}}
-	for i := 0; i < len(pairs); i += 2 {
-		form.Set(pairs[i], pairs[i+1])
-	}
-	return v.load("POST", path, form)
-}
-
-func (p webPage) has(status int, texts ...string) webPage {
-	p.t.Helper()
-	for _, text := range append(texts, "") {
-		if p.status != status || !strings.Contains(html.UnescapeString(p.body), text) {
-			p.t.Fatalf("%s: want %d with %q, got %d\n%s", p.path, status, text, p.status, p.body)
-		}
-	}
-	return p
-}
-
-func (p webPage) lacks(texts ...string) {
-	p.t.Helper()
-	for _, text := range texts {
-		if strings.Contains(p.body, text) {
-			p.t.Errorf("%s shows %q", p.path, text)
-		}
-	}
-}
-
-func dashboardKey(s *rig.Server, tenant string) string {
-	return strings.TrimSpace(s.CLI("key", "create", tenant, "--dashboard"))
-}
 
 var (
 	tenantPages = []string{"messages", "limits", "blocks", "domains", "webhooks", "keys", "account"}
@@ -112,62 +18,56 @@ var (
 func TestDashboardRefusesForgedForms(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
-	stranger, v := visit(t, s), signedIn(t, s, rig.AdminToken)
+	stranger, v := s.Visit(), s.SignIn(rig.AdminToken)
 	paths := []string{"/sign-in", "/sign-out", "/sessions", "/tenants"}
 	for _, form := range tenantForms {
 		paths = append(paths, "/tenants/default/"+form)
 	}
 	for _, path := range paths {
-		v.post(path, "csrf", "", "key", rig.AdminToken).has(403, "nothing was done")
-		v.post(path, "csrf", stranger.csrf, "key", rig.AdminToken).has(403, "nothing was done")
-		v.header.Set("Sec-Fetch-Site", "same-site")
-		v.post(path, "key", rig.AdminToken).has(403, "nothing was done")
-		v.header.Del("Sec-Fetch-Site")
-		if path != "/sign-in" && stranger.post(path).path != "/sign-in" {
+		v.Post(path, "csrf", "", "key", rig.AdminToken).Has(403, "nothing was done")
+		v.Post(path, "csrf", stranger.CSRF, "key", rig.AdminToken).Has(403, "nothing was done")
+		v.Header.Set("Sec-Fetch-Site", "same-site")
+		v.Post(path, "key", rig.AdminToken).Has(403, "nothing was done")
+		v.Header.Del("Sec-Fetch-Site")
+		if path != "/sign-in" && stranger.Post(path).Path != "/sign-in" {
 			t.Errorf("%s is open to strangers", path)
 		}
 	}
-	v.get("/")
-	v.post("/sessions", "q", strings.Repeat("x", 300<<10)).has(413, "256 KiB")
+	v.Get("/")
+	v.Post("/sessions", "q", strings.Repeat("x", 300<<10)).Has(413, "256 KiB")
 }
 
 func TestDashboardSignIn(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
-	for next, want := range map[string]string{"/status": "/status", "//127.0.0.1:1": "/", `/\127.0.0.1:1`: "/"} {
-		if got := visit(t, s).post("/sign-in", "key", " "+rig.AdminToken+"\n", "next", next).path; got != want {
+	elsewhere := peer.Provider(t, 200, "").Addr + "/elsewhere"
+	for next, want := range map[string]string{"/status": "/status", "//" + elsewhere: "/", `/\` + elsewhere: "/"} {
+		if got := s.Visit().Post("/sign-in", "key", " "+rig.AdminToken+"\n", "next", next).Path; got != want {
 			t.Errorf("next=%s led to %s", next, got)
 		}
 	}
 
-	proxied := visit(t, s)
-	proxied.header.Set("X-Forwarded-Proto", "https")
-	proxied.client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	resp, err := proxied.send("POST", "/sign-in", url.Values{"csrf": {proxied.csrf}, "key": {rig.AdminToken}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	resp.Body.Close()
-	if c := resp.Cookies()[0]; !c.Secure || !c.HttpOnly || c.SameSite != http.SameSiteStrictMode || c.MaxAge != 12*3600 {
+	proxied := s.Visit()
+	proxied.Header.Set("X-Forwarded-Proto", "https")
+	proxied.Stay()
+	if c := rig.Must(http.ParseSetCookie(proxied.Post("/sign-in", "key", rig.AdminToken).Header.Get("Set-Cookie")))(t); !c.Secure || !c.HttpOnly || c.SameSite != http.SameSiteStrictMode || c.MaxAge != 12*3600 {
 		t.Errorf("the cookie is %s", c)
 	}
 
-	v := visit(t, s)
-	v.post("/sign-in", "key", rig.Key).has(401, "An API key opens only the API").lacks(rig.Key)
+	v := s.Visit()
+	v.Post("/sign-in", "key", rig.Key).Has(401, "An API key opens only the API").Lacks(rig.Key)
 	refused := 1
-	for v.post("/sign-in", "key", "wrong").status == 401 && refused < 20 {
+	for v.Post("/sign-in", "key", "wrong").Status == 401 && refused < 20 {
 		refused++
 	}
 	if refused < 10 || refused == 20 {
 		t.Errorf("%d tries were judged", refused)
 	}
-	v.post("/sign-in", "key", rig.AdminToken).has(429, "try again in")
-	if strings.Contains(s.Output(), rig.Key) || strings.Contains(s.Output(), rig.AdminToken) {
-		t.Error("a key is in the log")
-	}
+	v.Post("/sign-in", "key", rig.AdminToken).Has(429, "try again in")
+	rig.Lacks(t, s.Output(), rig.Key, rig.AdminToken)
 
-	closed := visit(t, rig.Edge(t, "serve", "--admin-token="))
-	closed.post("/sign-in", "key", "").has(401, "VERIFYD_ADMIN_TOKEN")
+	closed := rig.Edge(t, "serve", "--admin-token=").Visit()
+	closed.Post("/sign-in", "key", "").Has(401, "VERIFYD_ADMIN_TOKEN")
 }
 
 func TestDashboardSignInHoldsOnEveryEdgeUntilRevoked(t *testing.T) {
@@ -175,19 +75,19 @@ func TestDashboardSignInHoldsOnEveryEdgeUntilRevoked(t *testing.T) {
 	_, edges := twoEdges(t)
 	a, b := edges[0], edges[1]
 	a.Tenant("shop", "{}")
-	key := dashboardKey(a, "shop")
-	byKey, byTenant, operator := signedIn(t, a, key), signedIn(t, a, dashboardKey(a, "shop")), signedIn(t, a, rig.AdminToken)
-	for _, v := range []*visitor{byKey, byTenant, operator} {
-		v.url = b.Admin.URL
-		v.post("/sessions").has(200, "Sign out")
+	key := a.NewKey("shop", "--dashboard")
+	byKey, byTenant, operator := a.SignIn(key), a.SignIn(a.NewKey("shop", "--dashboard")), a.SignIn(rig.AdminToken)
+	for _, v := range []*rig.Visitor{byKey, byTenant, operator} {
+		v.URL = b.Admin.URL
+		v.Post("/sessions").Has(200, "Sign out")
 	}
-	operator.post("/tenants/shop/keys/revoke", "id", key[:10]).has(200, "has been revoked")
-	byKey.get("/").lacks("Sign out")
-	byTenant.get("/").has(200, "Sign out")
-	operator.post("/tenants/shop/account", "revoked", "true").has(200, "Saved")
-	byTenant.get("/").lacks("Sign out")
+	operator.Post("/tenants/shop/keys/revoke", "id", key[:10]).Has(200, "has been revoked")
+	byKey.Get("/").Has(200, "Sign in").Lacks("Sign out")
+	byTenant.Get("/").Has(200, "Sign out")
+	operator.Post("/tenants/shop/account", "revoked", "true").Has(200, "Saved")
+	byTenant.Get("/").Has(200, "Sign in").Lacks("Sign out")
 	b.Restart("--admin-token", "anotherTokenOfTheOperator")
-	operator.get("/").lacks("Sign out")
+	operator.Get("/").Has(200, "Sign in").Lacks("Sign out")
 }
 
 func TestDashboardShowsATenantOnlyItself(t *testing.T) {
@@ -195,51 +95,51 @@ func TestDashboardShowsATenantOnlyItself(t *testing.T) {
 	s := rig.Dev(t)
 	s.Tenant("shop", `{"allowed_caller_ids":["+4721000000"]}`)
 	id := s.Start(`{"recipient":"+4791234567","client_reference":"theirs"}`).ID
-	v := signedIn(t, s, dashboardKey(s, "shop"))
+	v := s.SignIn(s.NewKey("shop", "--dashboard"))
 	for _, path := range append(tenantPages, "audit", "sessions/"+id) {
-		v.get("/tenants/default/" + path).has(404)
+		v.Get("/tenants/default/" + path).Has(404)
 	}
 	for _, form := range tenantForms {
-		v.post("/tenants/default/" + form).has(404)
+		v.Post("/tenants/default/" + form).Has(404)
 	}
 	for _, path := range []string{"/", "/sessions", "/usage", "/settings"} {
-		v.get(path + "?tenant=default").has(404)
+		v.Get(path + "?tenant=default").Has(404)
 	}
 	for _, path := range []string{"/status", "/tenants", "/tenants/shop/account"} {
-		v.get(path).has(403)
+		v.Get(path).Has(403)
 	}
-	v.post("/tenants", "id", "mine").has(403)
-	v.post("/tenants/shop/account", "allowed_caller_ids", "+4722000000").has(403)
-	v.get("/tenants/shop/sessions/" + id).has(404)
-	v.get("/").has(200, "No sessions in this period").lacks("default")
-	v.get("/usage?format=csv").has(200, "date,channel").lacks("sms")
+	v.Post("/tenants", "id", "mine").Has(403)
+	v.Post("/tenants/shop/account", "allowed_caller_ids", "+4722000000").Has(403)
+	v.Get("/tenants/shop/sessions/" + id).Has(404)
+	v.Get("/").Has(200, "No sessions in this period").Lacks("default")
+	v.Get("/usage?format=csv").Has(200, "date,channel").Lacks("sms")
 	for _, query := range []string{id, "+4791234567", "theirs"} {
-		v.post("/sessions", "q", query, "tenant", "default").has(200, "refused makes no session", "/tenants/shop/blocks")
+		v.Post("/sessions", "q", query, "tenant", "default").Has(200, "refused makes no session", "/tenants/shop/blocks")
 	}
 
-	v.post("/tenants/shop/messages", "caller_id", "+4722000000").has(400, "Caller ID is not one of those")
-	v.post("/tenants/shop/messages", "caller_id", "+4721000000", "allowed_caller_ids", "+4722000000").has(200, "Saved").lacks("4722000000")
+	v.Post("/tenants/shop/messages", "caller_id", "+4722000000").Has(400, "Caller ID is not one of those")
+	v.Post("/tenants/shop/messages", "caller_id", "+4721000000", "allowed_caller_ids", "+4722000000").Has(200, "Saved").Lacks("4722000000")
 }
 
 func TestDashboardForms(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
 	s.Configure(`{"delegated":["test_recipients"]}`)
-	v := signedIn(t, s, dashboardKey(s, "default"))
+	v := s.SignIn(s.NewKey("default", "--dashboard"))
 	const limits = "/tenants/default/limits"
-	v.post(limits, "limits.daily_spend", "12.50", "fraud.denied_countries", "pk").has(400, "Daily spend must be a whole number", `value="12.50"`, `value="pk"`)
-	v.post(limits, "fraud.denied_countries", "pk, UK").has(400, `aria-invalid="true"`, `value="pk, UK"`)
-	v.post(limits, "limits.daily_spend", "50 000", "fraud.denied_countries", "bd; ng", "fraud.blocked_recipients", "+47 90*\r\n\r\n*@example.org",
-		"test_recipients", "+47 400 00 000 = 975319").has(200, "Saved", `value="50000"`, "BD, NG", "+4790*\n*@example.org").lacks("975319")
-	v.post(limits, "test_recipients", "+4740000000").has(200, "Saved")
+	v.Post(limits, "limits.daily_spend", "12.50", "fraud.denied_countries", "pk").Has(400, "Daily spend must be a whole number", `value="12.50"`, `value="pk"`)
+	v.Post(limits, "fraud.denied_countries", "pk, UK").Has(400, `aria-invalid="true"`, `value="pk, UK"`)
+	v.Post(limits, "limits.daily_spend", "50 000", "fraud.denied_countries", "bd; ng", "fraud.blocked_recipients", "+47 90*\r\n\r\n*@example.org",
+		"test_recipients", "+47 400 00 000 = 975319").Has(200, "Saved", `value="50000"`, "BD, NG", "+4790*\n*@example.org").Lacks("975319")
+	v.Post(limits, "test_recipients", "+4740000000").Has(200, "Saved")
 	id := s.Start(`{"recipient":"+4740000000"}`).ID
-	v.get("/tenants/default/sessions/"+id).has(200, "Nothing was sent").lacks("carrier accepted")
+	v.Get("/tenants/default/sessions/"+id).Has(200, "Nothing was sent").Lacks("carrier accepted")
 	s.Verifies(id, "975319")
 	s.Do("POST", startPath, `{"recipient":"+4790123456"}`).Refused(403, "blocked")
 
-	v.post("/tenants/default/preview", "sms_templates.en", "No code here", "sms_templates.nb", "Kode {code}").has(200, "English must", "1 segment")
-	v.get("/tenants/default/messages").lacks("Kode {code}")
-	v.post("/tenants/default/webhooks", "url", "nonsense", "events", "failed").has(400, `value="nonsense"`, `aria-invalid="true"`)
+	v.Post("/tenants/default/preview", "sms_templates.en", "No code here", "sms_templates.nb", "Kode {code}").Has(200, "English must", "1 segment")
+	v.Get("/tenants/default/messages").Lacks("Kode {code}")
+	v.Post("/tenants/default/webhooks", "url", "nonsense", "events", "failed").Has(400, `value="nonsense"`, `aria-invalid="true"`)
 }
 
 func TestDashboardLiftsABlock(t *testing.T) {
@@ -251,10 +151,10 @@ func TestDashboardLiftsABlock(t *testing.T) {
 	}
 	s.WaitFor("pumping guard")
 	s.Do("POST", startPath, next).Refused(403, "blocked")
-	v := signedIn(t, s, rig.AdminToken)
-	v.get("/status").has(200, "No SMS gateway is running")
-	v.get("/tenants/default/blocks").has(200, "Unblock +923001234")
-	v.post("/tenants/default/blocks", "prefix", "+923001234").has(200, "has been lifted", "No prefix is blocked")
+	v := s.SignIn(rig.AdminToken)
+	v.Get("/status").Has(200, "No SMS gateway is running")
+	v.Get("/tenants/default/blocks").Has(200, "Unblock +923001234")
+	v.Post("/tenants/default/blocks", "prefix", "+923001234").Has(200, "has been lifted", "No prefix is blocked")
 	s.Start(next)
 }
 
@@ -268,12 +168,12 @@ func TestDashboardTellsWhyNoCodeArrived(t *testing.T) {
 	smsc.Send("deliver_sm", `{"esm_class":4,"source_addr":"4791234567","short_message":"id:<img>1 stat:UNDELIV err:001"}`)
 	s.Becomes(id, "failed")
 
-	v := signedIn(t, s, rig.AdminToken)
-	v.post("/sessions", "q", markup).has(200, "+47******67", id).lacks("91234567", markup)
-	v.get("/tenants/default/sessions/"+id).has(200, "No code arrived", "UNDELIV err:001", "<img>1", "+4791234567", markup).lacks("<img>", markup)
-	v.post("/tenants/default/account", "name", markup).has(200, markup).lacks(markup)
-	v.post("/tenants/default/keys", "name", markup, "kind", "api").has(200, markup).lacks(markup)
-	v.post("/tenants/default/messages", "sms_templates.en", "</textarea>{code}"+markup).has(200, "Saved", markup).lacks(markup)
-	v.get("/tenants").has(200, markup).lacks(markup)
-	peer.Eventually(t, "the bind to show as up", func() bool { return strings.Contains(v.get("/status").body, `"pill good">up`) })
+	v := s.SignIn(rig.AdminToken)
+	v.Post("/sessions", "q", markup).Has(200, "+47******67", id).Lacks("91234567", markup)
+	v.Get("/tenants/default/sessions/"+id).Has(200, "No code arrived", "UNDELIV err:001", "<img>1", "+4791234567", markup).Lacks("<img>", markup)
+	v.Post("/tenants/default/account", "name", markup).Has(200, markup).Lacks(markup)
+	v.Post("/tenants/default/keys", "name", markup, "kind", "api").Has(200, markup).Lacks(markup)
+	v.Post("/tenants/default/messages", "sms_templates.en", "</textarea>{code}"+markup).Has(200, "Saved", markup).Lacks(markup)
+	v.Get("/tenants").Has(200, markup).Lacks(markup)
+	peer.Eventually(t, "the bind to show as up", func() bool { return strings.Contains(v.Get("/status").Body, `"pill good">up`) })
 }

@@ -10,13 +10,9 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-// jobKey is all that a gateway is given, to show that it needs no more.
-func jobKey(t *testing.T, v *peer.ValkeyServer, more ...string) []string {
-	key, code := rig.Run(t, "job-key", "--secret", rig.Secret)
-	if code != 0 {
-		t.Fatal(key)
-	}
-	return append([]string{"--valkey", v.URL, "--job-key", strings.TrimSpace(key)}, more...)
+// withJobKey is rig.On without the secret, to show that a gateway needs only the job key.
+func withJobKey(t *testing.T, v *peer.ValkeyServer, more ...string) []string {
+	return append([]string{"--valkey", v.URL, "--job-key", rig.JobKey(t)}, more...)
 }
 
 func TestCallToBaresipInEachLanguage(t *testing.T) {
@@ -26,7 +22,7 @@ func TestCallToBaresipInEachLanguage(t *testing.T) {
 			t.Parallel()
 			v, phone := peer.Valkey(t), peer.Baresip(t, peer.BaresipOptions{})
 			s := rig.Edge(t, "edge", rig.On(v)...)
-			rig.Gateway(t, "voicegw", jobKey(t, v, "--sip", "sip:"+phone.Addr, "--caller-id", "+47 21 53 50 30")...)
+			rig.Gateway(t, "voicegw", withJobKey(t, v, "--sip", "sip:"+phone.Addr, "--caller-id", "+47 21 53 50 30")...)
 
 			id := s.Start(`{"channel":"voice","recipient":"+4712345678","locale":"` + locale + `"}`).ID
 			call := phone.WaitCall()
@@ -49,7 +45,7 @@ func TestSMSReachesAnIndependentSMSC(t *testing.T) {
 	t.Parallel()
 	v, smsc := peer.Valkey(t), peer.SMSC(t, peer.SMSCOptions{})
 	s := rig.Edge(t, "edge", rig.On(v)...)
-	rig.Gateway(t, "sms", jobKey(t, v, "--smpp", smsc.URL+"?window=64")...)
+	rig.Gateway(t, "sms", withJobKey(t, v, "--smpp", smsc.URL+"?window=64")...)
 	n := 0
 	for locale, words := range firstWords {
 		// The longest code and the longest wording of a time still fit one segment.
@@ -69,7 +65,7 @@ func TestMailReachesAnIndependentServer(t *testing.T) {
 	t.Parallel()
 	v, server := peer.Valkey(t), peer.SMTPD(t, peer.SMTPDOptions{})
 	s := rig.Edge(t, "edge", rig.On(v)...)
-	rig.Gateway(t, "email", jobKey(t, v, "--smtp", server.URL, "--email-from", "no-reply@example.com")...)
+	rig.Gateway(t, "email", withJobKey(t, v, "--smtp", server.URL, "--email-from", "no-reply@example.com")...)
 	n := 0
 	for locale, words := range firstWords {
 		id := s.Start(fmt.Sprintf(`{"channel":"email","recipient":"user@example.com","locale":%q}`, locale)).ID
@@ -95,7 +91,7 @@ func TestJobOfADeadGatewayIsClaimedAgain(t *testing.T) {
 	doomed.Kill()
 
 	cancelled := s.Start(`{"recipient":"+46701234567"}`).ID
-	s.Do("DELETE", "/v1/verify/sessions/"+cancelled, "").Want(200)
+	s.Cancel(cancelled)
 	rig.Gateway(t, "sms", rig.On(v, "--smpp", working.URL)...)
 	s.Becomes(id, "delivered")
 	if submits := working.Submits(1); len(submits) != 1 || submits[0].Destination != "4712345678" {

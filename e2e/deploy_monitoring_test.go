@@ -3,8 +3,6 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -13,23 +11,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"verifyd/e2e/internal/rig"
-	"verifyd/internal/testonly/peer"
 )
-
-// answersOK returns the body of a probe or a scrape, which must succeed.
-func answersOK(t *testing.T, url string) string {
-	t.Helper()
-	resp, err := (&http.Client{Timeout: peer.Patience}).Get(url)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer resp.Body.Close()
-	body, err := io.ReadAll(resp.Body)
-	if err != nil || resp.StatusCode != http.StatusOK {
-		t.Fatalf("%s: %s %s (%v)", url, resp.Status, body, err)
-	}
-	return string(body)
-}
 
 // queriesIn returns the PromQL of a file of rules or of a dashboard.
 func queriesIn(t *testing.T, name string) (queries []string) {
@@ -93,7 +75,7 @@ func TestMonitoringNamesRealMetrics(t *testing.T) {
 		s.Verifies(id, s.Code(id))
 	}
 	s.Do("POST", startPath, `{"recipient":"nobody"}`).Want(400)
-	metrics := answersOK(t, s.Admin.URL+"/metrics")
+	metrics := s.Metrics()
 
 	names, labels := regexp.MustCompile(`verifyd_\w+`), regexp.MustCompile(`by \(([^)]+)\)|\{(\w+)=`)
 	for _, query := range append(queriesIn(t, "prometheus/alerts.yml"), queriesIn(t, "grafana/verifyd.json")...) {

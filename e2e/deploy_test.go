@@ -1,12 +1,10 @@
 package e2e
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"maps"
 	"net"
-	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -61,7 +59,7 @@ func (to farEnds) receiveCodes(t *testing.T, c *rig.Client) {
 			t.Errorf("no report is asked for in %v", sms)
 		}
 		c.Verifies(id, rig.CodeIn(sms.Get("Body")))
-		c.Do("POST", "/v1/verify/start", plainCall).Refused(400, "channel_not_configured")
+		c.Do("POST", startPath, plainCall).Refused(400, "channel_not_configured")
 		return
 	}
 	c.Verifies(id, rig.CodeIn(to.smsc.Submits(1)[0].Text))
@@ -74,9 +72,8 @@ func (to farEnds) receiveCodes(t *testing.T, c *rig.Client) {
 
 // operatorValues are the variables that docs/operators/install.md asks for.
 func (to farEnds) operatorValues(t *testing.T) map[string]string {
-	key, _ := rig.Run(t, "job-key", "--secret", rig.Secret)
 	values := map[string]string{
-		"SECRET": rig.Secret, "JOB_KEY": strings.TrimSpace(key), "API_KEY": rig.Key, "ADMIN_TOKEN": rig.AdminToken, "SMS_SENDER": "Acme",
+		"SECRET": rig.Secret, "JOB_KEY": rig.JobKey(t), "API_KEY": rig.Key, "ADMIN_TOKEN": rig.AdminToken, "SMS_SENDER": "Acme",
 	}
 	if to.http != nil {
 		values["SMS_HTTP"], values["PUBLIC_URL"], values["CHANNELS"] = twilioURL(to.http, ""), "https://verify.example.com", "sms"
@@ -89,7 +86,7 @@ func (to farEnds) operatorValues(t *testing.T) map[string]string {
 
 func outlastsDrain(t *testing.T, name string, seconds int) {
 	t.Helper()
-	help, _ := rig.Run(t, "serve", "--help")
+	help := rig.Succeeds(t, "serve", "--help").Text
 	drain, err := time.ParseDuration(regexp.MustCompile(`--drain=(\w+)`).FindStringSubmatch(help)[1])
 	if err != nil || time.Duration(seconds)*time.Second <= drain {
 		t.Errorf("%s is killed after %d s, and drains for %v (%v)", name, seconds, drain, err)
@@ -110,10 +107,10 @@ func runContainer(t *testing.T, args []string, env map[string]string) map[string
 		if err != nil {
 			t.Fatal(err)
 		}
-		moved := peer.Addr(peer.FreePort(t))
+		moved := peer.FreeAddr(t)
 		args[i], urls[port] = flag+"="+moved, "http://"+moved
 	}
-	help, _ := rig.Run(t, args[0], "--help")
+	help := rig.Succeeds(t, args[0], "--help").Text
 	cmd := rig.Command(t, args...)
 	for name, value := range env {
 		// The program ignores a variable that it does not know.
@@ -123,14 +120,14 @@ func runContainer(t *testing.T, args []string, env map[string]string) map[string
 		}
 		cmd.Env = append(cmd.Env, name+"="+value)
 	}
-	p := peer.Start(t, cmd)
-	peer.Eventually(t, args[0]+" to start", func() bool {
-		if p.Exited() {
-			t.Fatalf("%v ended", args)
-		}
-		return regexp.MustCompile(`msg"?[=:]"?ready`).MatchString(p.Output())
-	})
+	rig.Start(t, cmd)
 	return urls
+}
+
+// probe expects a URL to answer 200.
+func probe(t *testing.T, url string) {
+	t.Helper()
+	rig.NewClient(t, url, "").Do("GET", "", "").Want(200)
 }
 
 func TestComposeFile(t *testing.T) {
@@ -163,10 +160,7 @@ func runCompose(t *testing.T, to farEnds) {
 	if err := yaml.Unmarshal([]byte(text), &file); err != nil {
 		t.Fatal(err)
 	}
-	store, err := url.Parse(peer.Valkey(t, file.Services["valkey"].Command...).URL)
-	if err != nil {
-		t.Fatal(err)
-	}
+	store := peer.Addr(peer.Valkey(t, file.Services["valkey"].Command...).Port)
 	var edges []*rig.Client
 	for name, s := range file.Services {
 		for _, port := range s.Ports {
@@ -188,10 +182,10 @@ func runCompose(t *testing.T, to farEnds) {
 		if want := map[string]string{"": "valkey:6379", "host": "127.0.0.1:6379"}[s.Network]; host != want {
 			t.Errorf("%s looks for Valkey at %s, not %s", name, host, want)
 		}
-		s.Environment["VERIFYD_VALKEY"] = login + "@" + store.Host
+		s.Environment["VERIFYD_VALKEY"] = login + "@" + store
 		urls := runContainer(t, s.Command, s.Environment)
 		for _, port := range s.Ports {
-			answersOK(t, urls[strings.Split(port, ":")[2]]+"/readyz")
+			probe(t, urls[strings.Split(port, ":")[2]]+"/readyz")
 		}
 		if s.Command[0] == "edge" {
 			edges = append(edges, rig.NewClient(t, urls["8080"], rig.Key))
@@ -252,7 +246,7 @@ func kubeObjects(t *testing.T) (objects []kubeObject) {
 		t.Fatal(err)
 	}
 	for _, name := range index.Resources {
-		for decoder := yaml.NewDecoder(bytes.NewBufferString(textAt(t, dir, name))); ; {
+		for decoder := yaml.NewDecoder(strings.NewReader(textAt(t, dir, name))); ; {
 			var object kubeObject
 			if err := decoder.Decode(&object); errors.Is(err, io.EOF) {
 				break
@@ -307,8 +301,8 @@ func runKubernetes(t *testing.T, to farEnds) {
 			for _, port := range c.Ports {
 				urls[port.Name] = urls[strconv.Itoa(port.Number)]
 			}
-			for _, probe := range []kubeProbe{c.Startup, c.Liveness, c.Readiness} {
-				answersOK(t, urls[probe.Get.Port]+probe.Get.Path)
+			for _, p := range []kubeProbe{c.Startup, c.Liveness, c.Readiness} {
+				probe(t, urls[p.Get.Port]+p.Get.Path)
 			}
 			if role == "edge" {
 				api = urls["api"]

@@ -9,25 +9,11 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-type domain struct {
-	Domain, Status, Problem string
-	Records                 []struct{ Name, Value, Problem string }
-}
-
-// zone returns a domain's records as lines of a zone file.
-func (d domain) zone() (lines []string) {
-	for _, r := range d.Records {
-		half := len(r.Value) / 2
-		lines = append(lines, fmt.Sprintf("%s. TXT %q %q", r.Name, r.Value[:half], r.Value[half:]))
-	}
-	return lines
-}
-
 func TestMailComesFromAVerifiedDomainSigned(t *testing.T) {
 	t.Parallel()
 	v, dns, server := peer.Valkey(t), peer.DNS(t), peer.SMTPD(t, peer.SMTPDOptions{})
 	s := rig.Edge(t, "edge", rig.On(v, "--resolver", dns.Addr)...)
-	rig.Gateway(t, "email", jobKey(t, v, "--smtp", server.URL, "--email-from", "no-reply@operator.test")...)
+	rig.Gateway(t, "email", withJobKey(t, v, "--smtp", server.URL, "--email-from", "no-reply@operator.test")...)
 	const from = `{"email_from":"Blåbær, AS <login@Blåbær.test>"}`
 	s.Configure(from)
 	rival := s.Tenant("rival", from)
@@ -44,9 +30,9 @@ func TestMailComesFromAVerifiedDomainSigned(t *testing.T) {
 		return mail
 	}
 	const path = "/v1/domains/xn--blbr-roah.test"
-	verify := func(c *rig.Client, want string) domain {
+	verify := func(c *rig.Client, want string) rig.Domain {
 		t.Helper()
-		d := rig.Decode[domain](c.Do("POST", path+"/verify", "").Want(200))
+		d := rig.Decode[rig.Domain](c.Do("POST", path+"/verify", "").Want(200))
 		if d.Status != want {
 			t.Fatalf("%+v, want %s", d, want)
 		}
@@ -57,7 +43,7 @@ func TestMailComesFromAVerifiedDomainSigned(t *testing.T) {
 	if again := s.Do("POST", "/v1/domains", `{"domain":"blåbær.test"}`).Want(200); again.Body != added.Body {
 		t.Errorf("adding again gave %s", again.Body)
 	}
-	zone := rig.Decode[domain](added).zone()
+	zone := rig.Decode[rig.Domain](added).Zone()
 	dns.Set(zone[0])
 	if d := verify(s.Client, "pending"); d.Records[0].Problem != "" || d.Records[1].Problem == "" {
 		t.Errorf("with only the first record: %+v", d)
@@ -85,7 +71,7 @@ func TestMailComesFromAVerifiedDomainSigned(t *testing.T) {
 	s.Admin.Do("GET", "/admin/v1/tenants/default/domains", "").Want(200)
 	s.Do("DELETE", path, "").Want(200)
 	sendsFrom(s.Client, "no-reply@operator.test")
-	if left := rig.Decode[struct{ Domains []domain }](s.Do("GET", "/v1/domains", "").Want(200)).Domains; len(left) > 0 {
+	if left := rig.Decode[struct{ Domains []rig.Domain }](s.Do("GET", "/v1/domains", "").Want(200)).Domains; len(left) > 0 {
 		t.Errorf("left: %+v", left)
 	}
 }
@@ -96,33 +82,33 @@ func TestATenantLearnsThatTheProviderRefusesItsDomain(t *testing.T) {
 	v, dns := peer.Valkey(t), peer.DNS(t)
 	server := peer.SMTPD(t, peer.SMTPDOptions{DataReplies: map[string][]string{"first@example.com": {reply}}})
 	s := rig.Edge(t, "edge", rig.On(v, "--resolver", dns.Addr)...)
-	rig.Gateway(t, "email", jobKey(t, v, "--smtp", server.URL, "--email-from", "no-reply@operator.test")...)
-	dns.Set(rig.Decode[domain](s.Do("POST", "/v1/domains", `{"domain":"shop.test"}`).Want(201)).zone()...)
+	rig.Gateway(t, "email", withJobKey(t, v, "--smtp", server.URL, "--email-from", "no-reply@operator.test")...)
+	dns.Set(rig.Decode[rig.Domain](s.Do("POST", "/v1/domains", `{"domain":"shop.test"}`).Want(201)).Zone()...)
 	s.Do("POST", "/v1/domains/shop.test/verify", "").Want(200)
-	operator := signedIn(t, s, rig.AdminToken)
+	operator := s.SignIn(rig.AdminToken)
 	const page = "/tenants/default/domains"
 
 	session := s.Becomes(s.Start(`{"channel":"email","recipient":"first@example.com"}`).ID, "delivered")
 	if mail, reason := server.Mails(1)[0], session.Deliveries[0].Reason; mail.From != "no-reply@operator.test" || !strings.HasSuffix(reason, "shop.test: "+reply) {
 		t.Errorf("mail from %s, with the reason %q", mail.From, reason)
 	}
-	one := rig.Decode[domain](s.Do("GET", "/v1/domains/shop.test", "").Want(200))
-	all := rig.Decode[struct{ Domains []domain }](s.Do("GET", "/v1/domains", "").Want(200)).Domains
+	one := rig.Decode[rig.Domain](s.Do("GET", "/v1/domains/shop.test", "").Want(200))
+	all := rig.Decode[struct{ Domains []rig.Domain }](s.Do("GET", "/v1/domains", "").Want(200)).Domains
 	if one.Status != "verified" || !strings.HasSuffix(one.Problem, reply) || all[0].Problem != one.Problem {
 		t.Errorf("%+v, and in the list %+v", one, all)
 	}
-	operator.get(page).has(200, reply).lacks("<b>Email")
+	operator.Get(page).Has(200, reply).Lacks("<b>Email")
 
 	s.Becomes(s.Start(`{"channel":"email","recipient":"second@example.com"}`).ID, "delivered")
-	if d := rig.Decode[domain](s.Do("GET", "/v1/domains/shop.test", "").Want(200)); d.Problem != "" || server.Mails(2)[1].From != "no-reply@shop.test" {
+	if d := rig.Decode[rig.Domain](s.Do("GET", "/v1/domains/shop.test", "").Want(200)); d.Problem != "" || server.Mails(2)[1].From != "no-reply@shop.test" {
 		t.Errorf("once the provider takes the domain: %+v", d)
 	}
-	operator.get(page).has(200, "shop.test").lacks("refuses")
+	operator.Get(page).Has(200, "shop.test").Lacks("refuses")
 }
 
 func TestDomainRefusals(t *testing.T) {
 	t.Parallel()
-	s := rig.Dev(t, "--resolver", peer.Addr(peer.FreePort(t)))
+	s := rig.Dev(t, "--resolver", peer.FreeAddr(t))
 	for _, body := range []string{`{}`, `{"domain":"com"}`, `{"domain":"a@example.com"}`, `{"domain":"127.0.0.1"}`, `{"domain":7}`} {
 		s.Do("POST", "/v1/domains", body).Refused(400, "invalid_request")
 	}

@@ -77,8 +77,8 @@ func eraseAndSearch(t *testing.T, flags []string, dump func() string) {
 	// Mail has no gateway, so its jobs wait.
 	s := serveInPublic(t, append(flags, "--private-webhooks", "--channels", "sms,email", "--smpp", smsc.URL, "--sms-http", twilioURL(twilio, "prefix=+46"))...)
 	s.Configure(`{"limits":{"sends_per_recipient":100},"fraud":{"guard":"observe"}}`)
-	failingWebhooks(t, s, 2)
-	receiveWebhooks(t, s, "127.0.0.1", `["cancelled"]`).status.Store(500)
+	failingWebhooks(s, 2)
+	s.Webhook(`["cancelled"]`).Answer(500, "")
 	var ids []string
 	start := func(fields string) string {
 		n := len(ids)
@@ -89,7 +89,7 @@ func eraseAndSearch(t *testing.T, flags []string, dump func() string) {
 		s.Becomes(start(`"recipient":"+47 912 34 567"`), "delivered")
 	}
 	s.Check(ids[0], "000")
-	s.Do("DELETE", "/v1/verify/sessions/"+ids[1], "").Want(200)
+	s.Cancel(ids[1])
 	s.Becomes(start(`"recipient":"+46701234567"`), "delivered")
 	start(`"channel":"email","recipient":"Kari.Nordmann+shop@googlemail.com"`)
 	start(`"channel":"email","recipient":"karinordmann@gmail.com"`)
@@ -136,7 +136,7 @@ func TestErasingKeepsTheLimitsAndOtherTenants(t *testing.T) {
 	_, edges := twoEdges(t)
 	const settings = `{"sms_sender":"Shop","limits":{"sends_per_recipient":2,"wrong_codes":2},"fraud":{"blocked_recipients":["+4791000003"]}}`
 	shop, other := edges[0].Tenant("shop", settings), edges[0].Tenant("other", settings)
-	there := rig.NewClient(t, edges[1].URL, shop.Key)
+	there := edges[1].With(shop.Key)
 	const flooded, guessed = `{"recipient":"+4791000001"}`, `{"recipient":"+4791000002"}`
 	kept, id := other.Start(flooded).ID, there.Start(guessed).ID
 	for range 2 {
@@ -146,8 +146,8 @@ func TestErasingKeepsTheLimitsAndOtherTenants(t *testing.T) {
 	for range 2 {
 		erase(shop, "+4791000001")
 		erase(shop, "+4791000002")
-		stopped(t, there.Do("POST", startPath, flooded), 429, "recipient_sends")
-		stopped(t, there.Do("POST", startPath, guessed), 429, "wrong_codes")
+		there.Do("POST", startPath, flooded).Stopped(429, "recipient_sends")
+		there.Do("POST", startPath, guessed).Stopped(429, "wrong_codes")
 	}
 	there.Do("GET", "/v1/verify/status/"+id, "").Want(404)
 	other.Session(kept)
@@ -185,11 +185,11 @@ func TestSupportLiftsALockAndATenantErases(t *testing.T) {
 		}
 	}
 
-	id, v := lock(), signedIn(t, s, dashboardKey(s, "default"))
-	v.get("/tenants/default/sessions/"+id).has(200, "Lift the lock")
-	v.post("/sessions", "q", "kari+shop@example.com").has(200, "Lift the lock", "Erase this recipient")
-	v.post("/tenants/default/unlock", "recipient", "kari+shop@example.com").has(200, "has been lifted", "is not locked")
+	id, v := lock(), s.SignIn(s.NewKey("default", "--dashboard"))
+	v.Get("/tenants/default/sessions/"+id).Has(200, "Lift the lock")
+	v.Post("/sessions", "q", "kari+shop@example.com").Has(200, "Lift the lock", "Erase this recipient")
+	v.Post("/tenants/default/unlock", "recipient", "kari+shop@example.com").Has(200, "has been lifted", "is not locked")
 	s.Start(alias)
-	v.post("/tenants/default/erase", "recipient", "kari@example.com").has(200, "has been erased").lacks("k***@")
+	v.Post("/tenants/default/erase", "recipient", "kari@example.com").Has(200, "has been erased").Lacks("k***@")
 	s.Do("GET", "/v1/verify/status/"+id, "").Want(404)
 }

@@ -15,7 +15,7 @@ func TestResend(t *testing.T) {
 	s := rig.Dev(t)
 	id := s.Start(plainSMS).ID
 	body := `{"session_id":"` + id + `"}`
-	stopped(t, s.Do("POST", resendPath, body), 429, "resend_cooldown")
+	s.Do("POST", resendPath, body).Stopped(429, "resend_cooldown")
 	s.Configure(`{"limits":{"resend_cooldown_seconds":0}}`)
 	s.Do("POST", resendPath, body).Want(200)
 	if got := rig.Decode[rig.Session](s.Do("POST", resendPath, `{"session_id":"`+id+`","channel":"voice"}`).Want(200)); got.Channel != "voice" {

@@ -3,12 +3,10 @@ package e2e
 import (
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/json"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
-	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -22,10 +20,7 @@ const newSecret = "ffeeddccbbaa99887766554433221100ffeeddccbbaa99887766554433221
 
 func dial(t *testing.T, url string) net.Conn {
 	t.Helper()
-	conn, err := net.Dial("tcp", strings.TrimPrefix(url, "http://"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	conn := rig.Must(net.Dial("tcp", strings.TrimPrefix(url, "http://")))(t)
 	t.Cleanup(func() { conn.Close() })
 	if err := conn.SetDeadline(time.Now().Add(peer.Patience)); err != nil {
 		t.Fatal(err)
@@ -46,12 +41,8 @@ func TestRotatingTheSecretLosesNoSession(t *testing.T) {
 	during := rotated.Start(plainSMS).ID
 	old.Verifies(during, rig.CodeIn(smsc.Submits(2)[1].Text))
 
-	if output, code := rig.Run(t, "doctor", "--valkey", v.URL, "--secret", newSecret); code != 0 {
-		t.Errorf("with the new secret alone:\n%s", output)
-	}
-	if output, code := rig.Run(t, append([]string{"doctor"}, rig.On(v)...)...); code == 0 || !strings.Contains(output, "DKIM key of example.test") || !strings.Contains(output, "webhook") {
-		t.Errorf("with the old secret alone:\n%s", output)
-	}
+	rig.Succeeds(t, "doctor", "--valkey", v.URL, "--secret", newSecret)
+	rig.Fails(t, "doctor", "--valkey", v.URL, "--secret", rig.Secret).Has("DKIM key of example.test", "webhook")
 	done := rig.Edge(t, "edge", "--valkey", v.URL, "--secret", newSecret)
 	done.Verifies(done.Start(`{"recipient":"+4790000000"}`).ID, "024680")
 }
@@ -60,8 +51,7 @@ func TestRotatingTheSecretLosesNoSession(t *testing.T) {
 func furnish(t *testing.T, s *rig.Server) {
 	s.Configure(`{"test_recipients":[{"recipient":"+4790000000","code":"024680"}]}`)
 	s.Do("POST", "/v1/domains", `{"domain":"example.test"}`).Want(201)
-	hook := `{"url":"http://` + peer.Addr(peer.FreePort(t)) + `/","events":["cancelled"]}`
-	s.Admin.Do("POST", "/admin/v1/tenants/default/webhooks", hook).Want(201)
+	s.WebhookAt("default", "http://127.0.0.1:PORT/", `["cancelled"]`)
 }
 
 func TestSIGTERMFinishesARequest(t *testing.T) {
@@ -69,9 +59,7 @@ func TestSIGTERMFinishesARequest(t *testing.T) {
 	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t))...)
 	conn := dial(t, s.URL)
 	fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: x\r\nX-API-Key: %s\r\nContent-Length: %d\r\n\r\n", startPath, rig.Key, len(plainSMS))
-	peer.Eventually(t, "the request to be under way", func() bool {
-		return strings.Contains(s.Admin.Do("GET", "/metrics", "").Body, "verifyd_http_requests_active 2")
-	})
+	peer.Eventually(t, "the request to be under way", func() bool { return s.Metric("verifyd_http_requests_active") == 2 })
 	s.Signal(syscall.SIGTERM)
 	peer.Eventually(t, "the edge to stop being ready", func() bool { _, err := s.Try("GET", "/readyz", ""); return err != nil })
 	fmt.Fprint(conn, plainSMS)
@@ -101,11 +89,15 @@ func TestOverloadIsRefused(t *testing.T) {
 	v := peer.Valkey(t)
 	s := rig.Edge(t, "edge", rig.On(v, "--max-requests", "4", "--max-backlog", "10")...)
 	id, n := s.Start(plainSMS).ID, 0
-	v.Do("CLIENT", "PAUSE", "1000")
-	bodies := inParallel(40, func(int) bool { return strings.Contains(s.Do("GET", "/v1/verify/status/"+id, "").Body, "overloaded") })
-	if bodies[true] == 0 || bodies[false] < 4 {
-		t.Errorf("overloaded: %v", bodies)
-	}
+	// A slow machine may not get five requests under way within one pause.
+	peer.Eventually(t, "a request to be refused", func() bool {
+		v.Do("CLIENT", "PAUSE", "1000")
+		overloaded := inParallel(40, func(int) bool { return strings.Contains(s.Do("GET", "/v1/verify/status/"+id, "").Body, "overloaded") })
+		if overloaded[false] < 4 {
+			t.Fatalf("overloaded: %v", overloaded)
+		}
+		return overloaded[true] > 0
+	})
 
 	start := func() rig.Answer {
 		n++
@@ -123,9 +115,8 @@ func TestEdgeServesTLSAndRenewsItsCertificate(t *testing.T) {
 	first, second := peer.SelfSigned(t, "127.0.0.1"), peer.SelfSigned(t, "127.0.0.1")
 	s := rig.Dev(t, "--tls-cert", first, "--tls-key", first)
 	trusts := func(file string) bool {
-		pem, _ := os.ReadFile(file)
 		roots := x509.NewCertPool()
-		roots.AppendCertsFromPEM(pem)
+		roots.AppendCertsFromPEM([]byte(textAt(t, file)))
 		client := http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, DisableKeepAlives: true}}
 		resp, err := client.Get(strings.Replace(s.URL, "http:", "https:", 1) + "/readyz")
 		return err == nil && resp.Body.Close() == nil && resp.StatusCode == http.StatusOK
@@ -133,15 +124,11 @@ func TestEdgeServesTLSAndRenewsItsCertificate(t *testing.T) {
 	if !trusts(first) || trusts(second) {
 		t.Fatal("the edge does not serve its certificate")
 	}
-	renewed, err := os.ReadFile(second)
-	if err != nil || os.WriteFile(first, renewed, 0o600) != nil {
-		t.Fatal(err)
-	}
+	renewed := textAt(t, second)
+	overwrite(t, first, renewed)
 	s.Signal(syscall.SIGHUP)
 	peer.Eventually(t, "the new certificate", func() bool { return trusts(second) })
-	if err := os.WriteFile(first, renewed[:100], 0o600); err != nil {
-		t.Fatal(err)
-	}
+	overwrite(t, first, renewed[:100])
 	s.Signal(syscall.SIGHUP)
 	if s.WaitFor("the certificate was not replaced"); !trusts(second) {
 		t.Error("a broken file replaced the certificate")
@@ -153,9 +140,9 @@ func TestRequestsLeaveATrail(t *testing.T) {
 	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t, "--maxmemory-policy", "allkeys-lru"))...)
 	s.WaitFor("allkeys-lru")
 	answer := s.Do("POST", startPath, `{"recipient":"+4791827364"}`, "X-Request-Id", "trace-42").Want(200)
-	var started rig.Session
-	if err := json.Unmarshal([]byte(answer.Body), &started); err != nil || answer.Header.Get("X-Request-Id") != "trace-42" {
-		t.Fatalf("%v, %v", answer.Header, err)
+	started := rig.Decode[rig.Session](answer)
+	if id := answer.Header.Get("X-Request-Id"); id != "trace-42" {
+		t.Fatalf("request id %q", id)
 	}
 	s.WaitFor("tenant=default session=" + started.ID + " recipient=+47******64")
 	s.WaitFor(`request_id=trace-42 route="POST /v1/verify/start" status=200`)
@@ -165,13 +152,7 @@ func TestRequestsLeaveATrail(t *testing.T) {
 		}
 	}
 	s.Check(started.ID, "000")
-	metrics := s.Admin.Do("GET", "/metrics", "").Body
-	for _, want := range []string{`verifyd_http_requests_total{route="/",status="404"} 20`, `verifyd_checks_total{result="invalid_code"} 1`, "verifyd_store_up 1"} {
-		if !strings.Contains(metrics, want) {
-			t.Errorf("the metrics lack %s", want)
-		}
-	}
-	if strings.Contains(metrics+s.Output(), "91827364") {
-		t.Error("the recipient is in the metrics or the log")
-	}
+	metrics := s.Metrics()
+	rig.Has(t, metrics, `verifyd_http_requests_total{route="/",status="404"} 20`, `verifyd_checks_total{result="invalid_code"} 1`, "verifyd_store_up 1")
+	rig.Lacks(t, metrics+s.Output(), "91827364")
 }

@@ -22,7 +22,7 @@ func TestFloodOnANewCountryIsStoppedOnTwoEdges(t *testing.T) {
 	flags := rig.On(peer.Valkey(t), "--private-webhooks")
 	first := rig.Edge(t, "edge", flags...)
 	first.Configure(`{"fraud":{"home_countries":["no"]}}`)
-	hook := receiveWebhooks(t, first, "127.0.0.1", `["throttled","fraud.unthrottled"]`)
+	hook := first.Webhook(`["throttled","fraud.unthrottled"]`)
 	edges := []*rig.Server{first, rig.Edge(t, "edge", flags...)}
 	burst := func(each int, format string) (passed int) {
 		for n, workers := range inParallel(10, func(worker int) (n int) {
@@ -50,8 +50,8 @@ func TestFloodOnANewCountryIsStoppedOnTwoEdges(t *testing.T) {
 	event := func(n int, kind string) throttle {
 		t.Helper()
 		var body struct{ Data throttle }
-		if e := hook.got(n)[n-1]; json.Unmarshal(e.body, &body) != nil || e.Type != kind || body.Data.Prefix != "+84" || body.Data.Currency != "NOK" {
-			t.Fatalf("%s", e.body)
+		if e := hook.Got(n)[n-1]; json.Unmarshal([]byte(e.Body), &body) != nil || e.Type != kind || body.Data.Prefix != "+84" || body.Data.Currency != "NOK" {
+			t.Fatalf("%s", e.Body)
 		}
 		return body.Data
 	}
@@ -62,13 +62,13 @@ func TestFloodOnANewCountryIsStoppedOnTwoEdges(t *testing.T) {
 		return len(list) == 1 && list[0] == want
 	})
 
-	b := tour{rig.Chromium(t), t}
+	b := rig.Chromium(t)
 	b.Do(chromedp.Navigate(first.Admin.URL+"/"), chromedp.SendKeys("#key", rig.AdminToken+"\r"))
-	b.sees(".banner.waiting", "throttling 1 prefix")
-	b.inspect("throttled-overview")
+	b.Sees(".banner.waiting", "throttling 1 prefix")
+	b.Inspect("throttled-overview")
 	b.Do(chromedp.Click(".banner.waiting a"))
-	b.sees(".banner.good", fmt.Sprintf("saved %d,%03d.", want.Saved/100_000, want.Saved/100%1000))
-	b.inspect("throttled")
+	b.Sees(".banner.good", fmt.Sprintf("saved %d,%03d.", want.Saved/100_000, want.Saved/100%1000))
+	b.Inspect("throttled")
 	b.Do(chromedp.Click(`button[name="prefix"]`))
 	if got := event(2, "fraud.unthrottled"); got != want {
 		t.Errorf("%+v, want %+v", got, want)

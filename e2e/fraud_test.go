@@ -3,7 +3,6 @@ package e2e
 import (
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -15,14 +14,6 @@ import (
 func twoEdges(t *testing.T) (*peer.ValkeyServer, [2]*rig.Server) {
 	v := peer.Valkey(t)
 	return v, [2]*rig.Server{rig.Edge(t, "edge", rig.On(v)...), rig.Edge(t, "edge", rig.On(v)...)}
-}
-
-// stopped expects a refusal by a limit or a fraud rule.
-func stopped(t *testing.T, a rig.Answer, status int, reason string) {
-	t.Helper()
-	if got := a.Refused(status, map[int]string{403: "blocked", 429: "rate_limited"}[status]); got.Reason != reason {
-		t.Fatalf("%+v, want the reason %s", got, reason)
-	}
 }
 
 func TestIPRisk(t *testing.T) {
@@ -59,15 +50,13 @@ func TestIPRisk(t *testing.T) {
 	}
 	peer.MMDB(t, country, "GeoLite2-Country", map[string]string{"203.0.113.0/24": `{"country":{"iso_code":"DK"}}`})
 	peer.Eventually(t, "the new database", func() bool { return isIn("DK") })
-	if err := os.WriteFile(country, []byte("half a download"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	overwrite(t, country, "half a download")
 	s.WaitFor("IP database cannot be read")
 	if !isIn("DK") {
 		t.Error("the broken database replaced the old one")
 	}
 	s.Configure(`{"fraud":{"max_ip_risk":70}}`)
-	stopped(t, s.Do("POST", startPath, body("198.51.100.1")), 403, "ip_risk")
+	s.Do("POST", startPath, body("198.51.100.1")).Stopped(403, "ip_risk")
 }
 
 func TestSendsPerRecipientAreExactUnderParallelStarts(t *testing.T) {
@@ -88,7 +77,7 @@ func TestThirtyWrongCodesLockARecipientOnEveryEdge(t *testing.T) {
 	t.Parallel()
 	_, edges := twoEdges(t)
 	tenant := edges[0].Tenant("shop", `{"sms_sender":"Shop","limits":{"sends_per_recipient":10}}`)
-	clients := []*rig.Client{tenant, rig.NewClient(t, edges[1].URL, tenant.Key)}
+	clients := []*rig.Client{tenant, edges[1].With(tenant.Key)}
 	var ids []string
 	for i := range 8 {
 		ids = append(ids, clients[i%2].Start(plainSMS).ID)
@@ -98,7 +87,7 @@ func TestThirtyWrongCodesLockARecipientOnEveryEdge(t *testing.T) {
 	if !maps.Equal(got, map[int]int{200: 30, 429: 10}) {
 		t.Errorf("statuses %v", got)
 	}
-	stopped(t, clients[1].Do("POST", startPath, plainSMS), 429, "wrong_codes")
+	clients[1].Do("POST", startPath, plainSMS).Stopped(429, "wrong_codes")
 }
 
 func TestSendsPerIPAreSharedByEdges(t *testing.T) {
@@ -106,7 +95,7 @@ func TestSendsPerIPAreSharedByEdges(t *testing.T) {
 	v, edges := twoEdges(t)
 	tenant := edges[0].Tenant("shop", `{"sms_sender":"Shop","limits":{"sends_per_ip":8,"window_seconds":86400}}`)
 	start := func(edge, i, network int) rig.Answer {
-		return rig.NewClient(t, edges[edge].URL, tenant.Key).Do("POST", startPath,
+		return edges[edge].With(tenant.Key).Do("POST", startPath,
 			fmt.Sprintf(`{"recipient":"+479%07d","client_ip":"2001:db8:0:%d::%d"}`, i*1001, network, i))
 	}
 	if got := inParallel(30, func(i int) int { return start(0, i, 1).Status }); !maps.Equal(got, map[int]int{200: 8, 429: 22}) {
@@ -123,7 +112,7 @@ func TestSendsPerIPAreSharedByEdges(t *testing.T) {
 	start(1, 100, 1).Want(200)
 	shared("9")
 	start(1, 101, 2).Want(200)
-	stopped(t, start(1, 102, 1), 429, "ip_sends")
+	start(1, 102, 1).Stopped(429, "ip_sends")
 }
 
 func TestRateAndSpendCaps(t *testing.T) {
@@ -149,7 +138,7 @@ func TestListsAndTestRecipients(t *testing.T) {
 		`{"recipient":"+1 876 210 1234"}`: "country_denied", `{"recipient":"820 12 345"}`: "premium_rate",
 		`{"recipient":"99999999"}`: "recipient_blocked", `{"channel":"email","recipient":"a@blåbær.no"}`: "recipient_blocked",
 	} {
-		stopped(t, s.Do("POST", startPath, body), 403, reason)
+		s.Do("POST", startPath, body).Stopped(403, reason)
 	}
 	s.Configure(`{"limits":{"sends_per_recipient":1}}`) // The sealed code survives another change.
 	var id string
@@ -171,7 +160,7 @@ func TestPumpingGuardOnTwoEdges(t *testing.T) {
 	}
 	for _, edge := range edges {
 		edge.WaitFor("pumping guard")
-		stopped(t, edge.Do("POST", startPath, `{"recipient":"+923001234999"}`), 403, "pumping_guard")
+		edge.Do("POST", startPath, `{"recipient":"+923001234999"}`).Stopped(403, "pumping_guard")
 		edge.Start(`{"recipient":"+923007654321"}`)
 	}
 	if list := edges[0].Do("GET", "/v1/blocks", "").Want(200).Body; !strings.Contains(list, `"prefix":"+923001234"`) || !strings.Contains(list, "0 of about") {

@@ -49,14 +49,14 @@ func TestFullValkeyRefusesOnlyStarts(t *testing.T) {
 	s.Becomes(live, "delivered")
 	s.Checks(live, rig.Wrong(code), rig.Verdict{Status: "pending", Error: "invalid_code", AttemptsRemaining: 4})
 	s.Verifies(live, code)
-	s.Do("DELETE", "/v1/verify/sessions/"+cancelled, "").Want(200)
+	s.Cancel(cancelled)
 
 	s.CLI("tenant", "revoke", "shop")
 	s.CLI("key", "revoke", "other", other.Key[:10])
 	for _, revoked := range []*rig.Client{shop, other} {
 		revoked.Do("GET", "/v1/usage", "").Refused(401, "unauthorized")
 	}
-	runs(t, true, `"shop"`, append([]string{"backup"}, rig.On(v)...)...)
+	rig.Succeeds(t, append([]string{"backup"}, rig.On(v)...)...).Has(`"shop"`)
 	s.CLI("backup", filepath.Join(t.TempDir(), "backup.json"))
 
 	s.Do("POST", startPath, `{"recipient":"+4791000009"}`).Refused(503, "unavailable")

@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -78,10 +77,7 @@ func TestSigningSecretIsSetReplacedAndRemoved(t *testing.T) {
 	body, route := zitadelBody(`"code":"765432"`), "/admin/v1/tenants/shop/hooks"
 	closed := asZitadel(s, "shop", signingKey, body).Want(401).Body
 
-	file := filepath.Join(t.TempDir(), "key")
-	if err := os.WriteFile(file, []byte("\ufeff\""+signingKey+"\"\r\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	file := writeFile(t, "key", "\ufeff\""+signingKey+"\"\r\n")
 	s.CLI("hook", "set", "shop", "Zitadel", "--signing-secret", "file:"+file)
 	asZitadel(s, "shop", signingKey, body).Want(200)
 	for _, other := range []rig.Answer{asZitadel(s, "default", signingKey, body), asZitadel(s, "nobody", signingKey, body), asZitadel(s, "shop", "wrong", body)} {
@@ -96,7 +92,7 @@ func TestSigningSecretIsSetReplacedAndRemoved(t *testing.T) {
 	for path, body := range map[string]string{"/zitadel": "", "/logto": "", "/supabase": `{"secret":"` + signingKey[:10] + `"}`} {
 		s.Admin.Do("PUT", route+path, body).Refused(400, "invalid_request")
 	}
-	runs(t, false, "is empty", "hook", "set", "shop", "supabase", "--signing-secret", "")
+	rig.Fails(t, "hook", "set", "shop", "supabase", "--signing-secret", "").Has("is empty")
 	s.Admin.Do("PUT", route+"/zitadel", `{"secret":"new`+signingKey+`"}`).Want(200)
 	asZitadel(s, "shop", signingKey, body).Want(401)
 	s.CLI("tenant", "revoke", "shop")
@@ -118,7 +114,7 @@ func TestSigningSecretIsSealedAndSurvivesRestoreAndRotation(t *testing.T) {
 
 	v := peer.Valkey(t)
 	for range 2 {
-		runs(t, true, "Restored", append([]string{"restore", file, "--old-secret", "file:" + filepath.Join(data, "secret")}, rig.On(v)...)...)
+		rig.Succeeds(t, append([]string{"restore", file, "--old-secret", "file:" + filepath.Join(data, "secret")}, rig.On(v)...)...).Has("Restored")
 	}
 	next := strings.Repeat("ab", 32)
 	rotating := rig.Dev(t, rig.On(v, "--secret", next, "--old-secret", rig.Secret)...)
@@ -128,25 +124,20 @@ func TestSigningSecretIsSealedAndSurvivesRestoreAndRotation(t *testing.T) {
 		return asZitadel(rotated, "default", signingKey, zitadelBody(`"code":"M8R3YE"`)).Status == 200
 	})
 
-	kept := textAt(t, file) + v.Dump() + s.Output() + rotating.Output()
-	for _, secret := range []string{signingKey, base64.StdEncoding.EncodeToString([]byte(signingKey)), "K7Q2ZD"} {
-		if strings.Contains(kept, secret) {
-			t.Errorf("%s is in the backup, the store or the log", secret)
-		}
-	}
+	rig.Lacks(t, textAt(t, file)+v.Dump()+s.Output()+rotating.Output(), signingKey, base64.StdEncoding.EncodeToString([]byte(signingKey)), "K7Q2ZD")
 }
 
 func TestDashboardSetsSigningSecrets(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
-	v, page, body := signedIn(t, s, dashboardKey(s, "default")), "/tenants/default/hooks", zitadelBody(`"code":"765432"`)
-	v.get(page).has(200, "/v1/hooks/zitadel/default", "allow_custom_code")
+	v, page, body := s.SignIn(s.NewKey("default", "--dashboard")), "/tenants/default/hooks", zitadelBody(`"code":"765432"`)
+	v.Get(page).Has(200, "/v1/hooks/zitadel/default", "allow_custom_code")
 	s.Configure(ownCodes)
-	v.post(page, "system", "zitadel", "secret", "short").has(400, "signingKey")
-	v.post(page, "system", "zitadel", "secret", signingKey).has(200, "Saved").lacks(signingKey, "allow_custom_code")
+	v.Post(page, "system", "zitadel", "secret", "short").Has(400, "signingKey")
+	v.Post(page, "system", "zitadel", "secret", signingKey).Has(200, "Saved").Lacks(signingKey, "allow_custom_code")
 	asZitadel(s, "default", signingKey, body).Want(200)
-	v.post(page, "system", "supabase").has(200, `id="secret">v1,whsec_`)
-	v.get(page).has(200).lacks(`id="secret"`)
-	v.post(page+"/remove", "system", "zitadel").has(200, "Removed")
+	v.Post(page, "system", "supabase").Has(200, `id="secret">v1,whsec_`)
+	v.Get(page).Has(200).Lacks(`id="secret"`)
+	v.Post(page+"/remove", "system", "zitadel").Has(200, "Removed")
 	asZitadel(s, "default", signingKey, body).Want(401)
 }

@@ -14,11 +14,6 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-type worded struct {
-	ID     string `json:"session_id"`
-	Locale string `json:"locale"`
-}
-
 // The SMSC's reading of each text vouches for the core's own count of GSM and UCS-2.
 func TestEveryLanguageArrivesAsOneSMS(t *testing.T) {
 	t.Parallel()
@@ -28,7 +23,7 @@ func TestEveryLanguageArrivesAsOneSMS(t *testing.T) {
 	for _, name := range []string{"", "Acme [€]", strings.Repeat("界", abi.MaxAppName)} {
 		s.Configure(fmt.Sprintf(`{"app_name":%q,"fraud":{"guard":"off"},"limits":{"sends_per_recipient":0}}`, name))
 		for _, locale := range languages.Tags() {
-			started := rig.Decode[worded](s.Do("POST", "/v1/verify/start", fmt.Sprintf(`{"recipient":"+4790000001","locale":%q,"code_length":8,"ttl_seconds":142}`, locale)))
+			started := s.Start(fmt.Sprintf(`{"recipient":"+4790000001","locale":%q,"code_length":8,"ttl_seconds":142}`, locale))
 			sent++
 			sms := smsc.Submits(sent)[sent-1]
 			if started.Locale != locale || !strings.Contains(sms.Text, name) || len(sms.Header) > 0 {
@@ -53,7 +48,7 @@ func TestLocalesAndTemplates(t *testing.T) {
 		{`"recipient":"+4790000003","locale":"gsw","template":"pay"`, "de", "Zahlung: "},
 		{`"recipient":"+4790000004","locale":"zh-HK","app_name":"商店"`, "zh-Hant", "您的 商店 驗證碼是"},
 	} {
-		started := rig.Decode[worded](s.Do("POST", "/v1/verify/start", "{"+c[0]+"}"))
+		started := s.Start("{" + c[0] + "}")
 		if text := smsc.Submits(i + 1)[i].Text; started.Locale != c[1] || !strings.HasPrefix(text, c[2]) {
 			t.Errorf("%s gives %+v and %q", c[0], started, text)
 		}
@@ -66,9 +61,7 @@ func TestLocalesAndTemplates(t *testing.T) {
 		`{"sms_templates":{"xx":null}}`: "sms_templates.xx", `{"sms_templates":{"de":7}}`: "sms_templates.de", `{"sms_templates":{"en":7}}`: "sms_templates.en",
 		`{"email_templates":{"de":{"subjekt":"a"}}}`: "subjekt", `{"email_templates":{"de":"a"}}`: "email_templates.de", `{"app_name":null}`: "sms_templates.cy",
 	} {
-		if output, code := rig.Run(t, "tenant", "update", "default", "--admin-listen", s.Admin.URL, "--admin-token", rig.AdminToken, "--settings", patch); code == 0 || !strings.Contains(output, field) {
-			t.Errorf("%s: %s", patch, output)
-		}
+		rig.Fails(t, "tenant", "update", "default", "--admin-listen", s.Admin.URL, "--admin-token", rig.AdminToken, "--settings", patch).Has(field)
 	}
 }
 
@@ -84,7 +77,7 @@ func TestEveryMailFitsANarrowPhone(t *testing.T) {
 	for _, mail := range server.Mails(len(languages.Tags())) {
 		pages = append(pages, mail.HTML)
 	}
-	list, _ := json.Marshal(pages)
+	list := rig.Must(json.Marshal(pages))(t)
 	const scrollbar = 15 // A headless browser hides it.
 	b.Do(chromedp.EmulateViewport(320-scrollbar, 800))
 	// All are laid out in one page load. Fonts differ between machines, but a monospace glyph is about 0.6 em wide everywhere.
@@ -119,10 +112,10 @@ func TestTheDashboardEditsOneLanguageAtATime(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
 	s.Configure(`{"sms_templates":{"en":"Kept {code}"}}`)
-	v := signedIn(t, s, dashboardKey(s, "default"))
-	v.get("/tenants/default/messages?language=pt_br&template=pay").has(200, "named_templates.pay.pt-BR", "Seu código de verificação").lacks("Kept")
-	v.get("/tenants/default/messages?language=klingon").has(400, "such as de or pt-BR")
-	v.post("/tenants/default/messages", "language", "pt-BR", "named_templates.pay.pt-BR", "Pague", "email_templates.pt-BR.subject", "Olá").has(400, "SMS named pay must hold {code}", "Olá")
-	v.post("/tenants/default/messages", "language", "pt-BR", "named_templates.pay.pt-BR", "Pague {code}", "email_templates.pt-BR.subject", "Olá").has(200, "Saved", "Pague 123456", "Olá")
-	v.get("/tenants/default/messages").has(200, "Kept 123456", "?language=pt-BR")
+	v := s.SignIn(s.NewKey("default", "--dashboard"))
+	v.Get("/tenants/default/messages?language=pt_br&template=pay").Has(200, "named_templates.pay.pt-BR", "Seu código de verificação").Lacks("Kept")
+	v.Get("/tenants/default/messages?language=klingon").Has(400, "such as de or pt-BR")
+	v.Post("/tenants/default/messages", "language", "pt-BR", "named_templates.pay.pt-BR", "Pague", "email_templates.pt-BR.subject", "Olá").Has(400, "SMS named pay must hold {code}", "Olá")
+	v.Post("/tenants/default/messages", "language", "pt-BR", "named_templates.pay.pt-BR", "Pague {code}", "email_templates.pt-BR.subject", "Olá").Has(200, "Saved", "Pague 123456", "Olá")
+	v.Get("/tenants/default/messages").Has(200, "Kept 123456", "?language=pt-BR")
 }

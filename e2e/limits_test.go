@@ -17,7 +17,7 @@ func TestSigningInLocksNobodyOutBelowTheCeiling(t *testing.T) {
 		id := s.Start(plainSMS).ID
 		s.Verifies(id, s.Code(id))
 	}
-	stopped(t, s.Do("POST", startPath, plainSMS), 429, "recipient_sends")
+	s.Do("POST", startPath, plainSMS).Stopped(429, "recipient_sends")
 }
 
 func TestRefusedSendsLeaveRoomForAnother(t *testing.T) {
@@ -74,13 +74,13 @@ func TestARestartKeepsTheDaysSpend(t *testing.T) {
 	}
 	s.Stop()
 	s.Restart()
-	stopped(t, s.Do("POST", startPath, plainSMS), 429, "daily_spend")
+	s.Do("POST", startPath, plainSMS).Stopped(429, "daily_spend")
 }
 
 func TestARefusedStartLeavesItsKeyFree(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
-	stopped(t, s.Do("POST", startPath, startBody("+4782012345"), "Idempotency-Key", "k"), 403, "premium_rate")
+	s.Do("POST", startPath, startBody("+4782012345"), "Idempotency-Key", "k").Stopped(403, "premium_rate")
 	if first, again := s.Start(plainSMS, "Idempotency-Key", "k"), s.Start(plainSMS, "Idempotency-Key", "k"); first.ID != again.ID {
 		t.Errorf("%s, then %s", first.ID, again.ID)
 	}
@@ -91,17 +91,17 @@ func TestTheEndOfASessionWhoseCodeNeverLeft(t *testing.T) {
 	t.Parallel()
 	s := rig.Edge(t, "serve", "--data", t.TempDir(), "--channels", "whatsapp", "--retention", "0s", "--private-webhooks")
 	s.Configure(`{"limits":{"daily_spend":320,"resend_cooldown_seconds":900,"max_ttl_seconds":60}}`)
-	hooks := receiveWebhooks(t, s, "127.0.0.1", `["expired"]`)
+	hooks := s.Webhook(`["expired"]`)
 	const body = `{"channel":"whatsapp","recipient":"+4712345678"}`
-	twilioCreate(s.Client, "Channel=whatsapp&To=+4740000001")
+	s.TwilioCreate("Channel=whatsapp&To=+4740000001")
 	session := s.Start(body)
-	stopped(t, s.Do("POST", startPath, body), 429, "daily_spend")
+	s.Do("POST", startPath, body).Stopped(429, "daily_spend")
 
 	time.Sleep(time.Until(session.ExpiresAt.Add(-9 * time.Second)))
 	if a := s.Do("POST", resendPath, `{"session_id":"`+session.ID+`"}`); a.Status != 404 { // A slow machine may be too late.
 		a.Refused(409, "not_resendable")
 	}
-	for _, e := range hooks.got(2) {
+	for _, e := range hooks.Got(2) {
 		if d := e.Data.Deliveries[0]; d.Channel != "whatsapp" || d.Outcome != "delivery_failed" || !strings.Contains(d.Reason, "expired") {
 			t.Errorf("%+v", e.Data)
 		}

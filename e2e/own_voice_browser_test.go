@@ -22,40 +22,40 @@ func TestAVoiceRecordedInChromiumIsHeardInBaresip(t *testing.T) {
 
 	// The microphone says "seven", which PocketSphinx can tell after the browser's filters and Opus.
 	microphone := soxed(t, builtInClip("en", "7"), "microphone.wav", "rate 48000 gain -12 pad 1.5 1")
-	b := tour{rig.Chromium(t, chromedp.Flag("use-fake-device-for-media-stream", true), chromedp.Flag("use-fake-ui-for-media-stream", true),
-		chromedp.Flag("use-file-for-fake-audio-capture", microphone+"%noloop")), t}
-	b.Do(chromedp.Navigate(s.Admin.URL+"/tenants/shop/voice"), chromedp.SendKeys("#key", dashboardKey(s, "shop")+"\r"))
-	b.sees(`.scripted [data-clip="intro"]`, "Your verification code is:")
+	b := rig.Chromium(t, chromedp.Flag("use-fake-device-for-media-stream", true), chromedp.Flag("use-fake-ui-for-media-stream", true),
+		chromedp.Flag("use-file-for-fake-audio-capture", microphone+"%noloop"))
+	b.Do(chromedp.Navigate(s.Admin.URL+"/tenants/shop/voice"), chromedp.SendKeys("#key", s.NewKey("shop", "--dashboard")+"\r"))
+	b.Sees(`.scripted [data-clip="intro"]`, "Your verification code is:")
 	click := func(selector string) {
-		rig.Eval[bool](b.Browser, fmt.Sprintf(`document.querySelector(%q).click(), true`, selector))
+		rig.Eval[bool](b, fmt.Sprintf(`document.querySelector(%q).click(), true`, selector))
 	}
 	upload := func(clip, path string) {
 		b.Do(chromedp.SetUploadFiles(`[data-clip="`+clip+`"] input`, []string{path}))
 	}
 
 	click(`[data-clip="goodbye"] [data-record]`)
-	b.sees(`[data-clip="goodbye"] [data-record]`, "Stop")
+	b.Sees(`[data-clip="goodbye"] [data-record]`, "Stop")
 	time.Sleep(5 * time.Second) // The microphone plays in real time.
 	click(`[data-clip="goodbye"] [data-record]`)
-	b.sees(`[data-clip="goodbye"]`, "not saved")
+	b.Sees(`[data-clip="goodbye"]`, "not saved")
 
 	upload("intro", soxed(t, builtInClip("fi", "intro"), "silence.wav", "gain -90"))
-	b.sees(`[data-clip="intro"] .error`, "it is silent")
+	b.Sees(`[data-clip="intro"] .error`, "it is silent")
 	upload("intro", rig.OpenAPIFile())
-	b.sees(`[data-clip="intro"] .error`, "Save it as WAV")
+	b.Sees(`[data-clip="intro"] .error`, "Save it as WAV")
 	// Only the browser can decode Ogg Vorbis.
 	upload("intro", soxed(t, builtInClip("fi", "intro"), "intro.ogg", "rate 44100 channels 2 gain -20 pad 1 1"))
-	b.sees(`[data-clip="intro"]`, "not saved")
+	b.Sees(`[data-clip="intro"]`, "not saved")
 
 	click("#hear")
-	peer.Eventually(t, "the call to play", func() bool { return rig.Eval[bool](b.Browser, `document.querySelector("audio").currentTime > 0`) })
-	if seconds := rig.Eval[float64](b.Browser, `document.querySelector("audio").duration`); seconds < 15 {
+	peer.Eventually(t, "the call to play", func() bool { return rig.Eval[bool](b, `document.querySelector("audio").currentTime > 0`) })
+	if seconds := rig.Eval[float64](b, `document.querySelector("audio").duration`); seconds < 15 {
 		t.Errorf("the call lasts %.1f s", seconds)
 	}
-	b.inspect("voice")
+	b.Inspect("voice")
 	click("#save")
-	b.sees(".banner.good", "Saved.")
-	b.inspect("voice-saved")
+	b.Sees(".banner.good", "Saved.")
+	b.Inspect("voice-saved")
 
 	id := shop.Start(plainCall).ID
 	recording := phone.WaitCall().Recording
@@ -69,7 +69,7 @@ func TestAVoiceRecordedInChromiumIsHeardInBaresip(t *testing.T) {
 	s.Start(plainCall)
 	wantsIntro(t, phone.WaitCall().Recording, false)
 
-	rig.Eval[bool](b.Browser, `window.confirm = () => true, true`)
+	rig.Eval[bool](b, `window.confirm = () => true, true`)
 	click(`[value="all"]`)
-	b.sees("#language", "You have no clips yet")
+	b.Sees("#language", "You have no clips yet")
 }

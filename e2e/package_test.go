@@ -22,20 +22,12 @@ func runTool(t *testing.T, dir, name string, args ...string) string {
 	t.Helper()
 	cmd := exec.Command(peer.Program(t, name), args...)
 	cmd.Dir = dir
-	output, err := cmd.CombinedOutput()
-	if err != nil {
-		t.Fatalf("%s %v: %v\n%s", name, args, err, output)
-	}
-	return string(output)
+	return peer.Run(t, cmd)
 }
 
 func textAt(t *testing.T, path ...string) string {
 	t.Helper()
-	data, err := os.ReadFile(filepath.Join(path...))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
+	return string(rig.Must(os.ReadFile(filepath.Join(path...)))(t))
 }
 
 // makeAside runs make, but leaves alone the core that other tests are using.
@@ -56,12 +48,8 @@ func deliversAlone(t *testing.T, program, manual string) {
 		t.Error("the libraries' licences are missing")
 	}
 	build := rig.Build{Path: program}
-	if got, code := build.Run(t, "version"); code != 0 || !strings.Contains(got, "v1.2.0-rc1") {
-		t.Errorf("the version is %s", got)
-	}
-	api := peer.Addr(peer.FreePort(t))
-	peer.Start(t, build.Command(t, "dev", "--listen", api, "--admin-listen", "127.0.0.1:0", "--api-key", rig.Key)).WaitFor("msg=ready")
-	c := rig.NewClient(t, "http://"+api, rig.Key)
+	build.Succeeds(t, "version").Has("v1.2.0-rc1")
+	c := build.Edge(t, "dev")
 	id := c.Start(plainSMS).ID
 	c.Verifies(id, c.Code(id))
 }
@@ -90,10 +78,7 @@ func TestMakeDist(t *testing.T) {
 	t.Run("archive", func(t *testing.T) {
 		runTool(t, dist, "tar", "-xf", archive+".tar.gz")
 		program := filepath.Join(dist, archive, "verifyd")
-		file, err := elf.Open(program)
-		if err != nil {
-			t.Fatal(err)
-		}
+		file := rig.Must(elf.Open(program))(t)
 		defer file.Close()
 		if file.Section(".interp") != nil {
 			t.Error("the program is not static")
@@ -114,9 +99,7 @@ func TestMakeDist(t *testing.T) {
 	})
 	t.Run("every example is a setting", func(t *testing.T) {
 		examples := regexp.MustCompile(`(?m)^#(\S+ = )`).ReplaceAllString(textAt(t, root, packagedConfig), "$1")
-		if out, code := rig.Run(t, "job-key", "--secret", rig.Secret, "--config", writeFile(t, "all.toml", examples)); code != 0 {
-			t.Error(out)
-		}
+		rig.Succeeds(t, "job-key", "--secret", rig.Secret, "--config", writeFile(t, "all.toml", examples))
 	})
 }
 
@@ -155,7 +138,7 @@ func unitsAreSound(t *testing.T, root string) {
 // unitsDeliver starts units by their own ExecStart lines, with settings added to
 // the package's file. It reloads them, sends codes and stops them.
 func unitsDeliver(t *testing.T, root, store string, units ...string) {
-	to, api := startCarriers(t), peer.Addr(peer.FreePort(t))
+	to, api := startCarriers(t), peer.FreeAddr(t)
 	config := writeFile(t, "verifyd.toml", textAt(t, root, packagedConfig)+store+fmt.Sprintf(`
 listen = %q
 admin-listen = "127.0.0.1:0"
@@ -170,14 +153,12 @@ email-from = "no-reply@example.com"
 	var running []*peer.Process
 	for _, unit := range units {
 		line := strings.Fields(strings.Replace(unitValues(t, root, unit, "ExecStart")[0], packagedConfig, config, 1))
-		cmd := rig.Command(t, line[1:]...)
-		cmd.Path = root + line[0]
+		cmd := rig.Build{Path: root + line[0]}.Command(t, line[1:]...)
 		onFreePort := regexp.MustCompile(`:\d+$`)
 		for _, v := range unitValues(t, root, unit, "Environment") {
 			cmd.Env = append(cmd.Env, onFreePort.ReplaceAllString(strings.Replace(v, "=/", "="+root+"/", 1), ":0"))
 		}
-		p := peer.Start(t, cmd)
-		p.WaitFor("msg=ready")
+		p := rig.Start(t, cmd)
 		if unitValues(t, root, unit, "ExecReload") != nil {
 			p.Signal(syscall.SIGHUP)
 		}

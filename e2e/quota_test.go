@@ -14,14 +14,13 @@ import (
 const testRecipient = `"test_recipients":[{"recipient":"+4791000000","code":"123456"}]`
 
 func largeStart(recipient, mark string) string {
-	channel := map[bool]string{true: "email", false: "sms"}[strings.Contains(recipient, "@")]
-	return fmt.Sprintf(`{"channel":%q,"recipient":%q,"metadata":{"m":%q}}`, channel, recipient, mark+strings.Repeat("m", 8000))
+	return fmt.Sprintf(`{"channel":%q,"recipient":%q,"metadata":{"m":%q}}`, rig.ChannelOf(recipient), recipient, mark+strings.Repeat("m", 8000))
 }
 
-func failingWebhooks(t *testing.T, s *rig.Server, n int) (all []*webhookReceiver) {
+func failingWebhooks(s *rig.Server, n int) (all []*rig.Webhook) {
 	for range n {
-		r := receiveWebhooks(t, s, "127.0.0.1", `[]`)
-		r.status.Store(500)
+		r := s.Webhook(`[]`)
+		r.Answer(500, "")
 		all = append(all, r)
 	}
 	return all
@@ -38,7 +37,7 @@ func startUntilRefused(t *testing.T, c *rig.Client, reason string, start func(n 
 	for n := range 3000 {
 		body, headers := start(n)
 		if answer := c.Do("POST", startPath, body, headers...); answer.Status != 200 {
-			if stopped(t, answer, 429, reason); answer.Header.Get("Retry-After") == "" {
+			if answer.Stopped(429, reason); answer.Header.Get("Retry-After") == "" {
 				t.Error("there is no Retry-After")
 			}
 			return n
@@ -60,7 +59,7 @@ func TestNoTenantFillsASmallStore(t *testing.T) {
 			s := rig.Edge(t, "edge", rig.On(v, "--private-webhooks")...)
 			other := s.Tenant("other", `{"sms_sender":"Other"}`)
 			s.Configure(`{` + testRecipient + `}`)
-			failingWebhooks(t, s, 10)
+			failingWebhooks(s, 10)
 			before := usedMemory(v)
 			v.Do("CONFIG", "SET", "maxmemory", strconv.Itoa(before+5<<20))
 			n := startUntilRefused(t, s.Client, reason, func(n int) (string, []string) { return largeStart(recipient(n), ""), nil })
@@ -76,17 +75,17 @@ func TestANoticeIsStoredOnceUntilItsLastEndpointHasIt(t *testing.T) {
 	v := peer.Valkey(t)
 	s := rig.Edge(t, "edge", rig.On(v, "--private-webhooks")...)
 	s.Configure(`{` + testRecipient + `}`)
-	receivers := failingWebhooks(t, s, 3)
+	receivers := failingWebhooks(s, 3)
 	s.Start(largeStart("+4791000000", "theMark"))
 	copies := func() int { return strings.Count(v.Dump(), "theMark") }
 	for _, r := range receivers {
 		if n := copies(); n != 2 {
 			t.Fatalf("%d copies of the metadata, want the session's and the notice's", n)
 		}
-		r.status.Store(200)
-		r.shows(s, true, "200")
-		if events := r.got(1); !strings.Contains(string(events[len(events)-1].Data.Metadata), "theMark") {
-			t.Errorf("the event is %.300s", events[0].body)
+		r.Answer(200, "")
+		r.Shows(s, true, "200")
+		if events := r.Got(1); !strings.Contains(string(events[len(events)-1].Data.Metadata), "theMark") {
+			t.Errorf("the event is %.300s", events[0].Body)
 		}
 	}
 	peer.Eventually(t, "the notice to go", func() bool { return copies() == 1 })
@@ -96,8 +95,8 @@ func TestWaitingWebhooksHaveAQuota(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
 	s.Configure(`{` + testRecipient + `,"limits":{"pending_webhooks_mb":1,"test_stored_kb":0}}`)
-	failing := failingWebhooks(t, s, 1)[0]
-	receiveWebhooks(t, s, "127.0.0.1", `["verified"]`)
+	failing := failingWebhooks(s, 1)[0]
+	s.Webhook(`["verified"]`)
 	body := largeStart("+4791000000", "")
 	if n := startUntilRefused(t, s.Client, "pending_webhooks", func(int) (string, []string) { return body, nil }); n < 60 || n > 130 {
 		t.Errorf("%d notices of 8 kB fit 1 MB", n)
@@ -118,7 +117,7 @@ func TestAQuotaHoldsOnEveryEdgeAndSparesWhatWasBegun(t *testing.T) {
 		t.Errorf("%d sessions of 8 kB fit 1 MB", n)
 	}
 	edges[0].Stop()
-	shop = rig.NewClient(t, edges[1].URL, shop.Key)
+	shop = edges[1].With(shop.Key)
 	peer.Eventually(t, "the other edge to refuse", func() bool { return shop.Do("POST", startPath, `{"recipient":"+4791000000"}`).Status == 429 })
 	if again := shop.Start(`{"recipient":"+4791000000"}`, "Idempotency-Key", "first").ID; again != first {
 		t.Errorf("the repeat of %s gave %s", first, again)
@@ -135,7 +134,7 @@ func TestRefusedStartsWithKeysCountAgainstTheQuota(t *testing.T) {
 	}
 	for n := range 1000 {
 		if answer := s.Do("POST", startPath, `{"recipient":"+4791000001"}`, "Idempotency-Key", strconv.Itoa(n)); answer.Status != 403 {
-			stopped(t, answer, 429, "storage")
+			answer.Stopped(429, "storage")
 			return
 		}
 	}

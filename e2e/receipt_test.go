@@ -49,7 +49,7 @@ func TestAFailedReceiptFailsItsDelivery(t *testing.T) {
 	t.Parallel()
 	smsc := peer.SMSC(t, peer.SMSCOptions{Receipt: "stat:FAILED err:008"})
 	s := rig.Edge(t, "serve", "--smpp", smsc.URL)
-	if got := s.Becomes(s.Start(smsStart).ID, "failed"); !strings.HasSuffix(got.ErrorMessage, "FAILED err:008") {
+	if got := s.Becomes(s.Start(plainSMS).ID, "failed"); !strings.HasSuffix(got.ErrorMessage, "FAILED err:008") {
 		t.Errorf("failed as %+v", got)
 	}
 }

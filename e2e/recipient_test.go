@@ -20,11 +20,9 @@ func TestOneMailboxsCodeApprovesNoOther(t *testing.T) {
 	s := rig.Dev(t)
 	s.Configure(`{"test_recipients":[{"recipient":"admİn@example.com","code":"123456"},{"recipient":"\u212aari@example.com","code":"123456"}]}`)
 	for own, other := range map[string]string{"admİn@example.com": "admin@example.com", "\u212aari@example.com": "kari@example.com"} {
-		twilioCreate(s.Client, "Channel=email&To="+url.QueryEscape(own))
-		twilioDo(s.Client, "POST", "/VerificationCheck", "Code=123456&To="+other).Want(404)
-		if got := twilioDo(s.Client, "POST", "/VerificationCheck", "Code=123456&To="+url.QueryEscape(own)).Want(200); !strings.Contains(got.Body, `"approved"`) {
-			t.Errorf("%s: %s", own, got.Body)
-		}
+		s.TwilioCreate("Channel=email&To=" + url.QueryEscape(own))
+		s.Twilio("POST", "/VerificationCheck", "Code=123456&To="+other).Want(404)
+		s.TwilioApproves(own, "123456")
 		id := s.Start(startBody(other)).ID
 		s.Verifies(id, s.Code(id)) // A test recipient would get no mail.
 	}
@@ -43,14 +41,14 @@ func TestNumbersFollowTheirPlan(t *testing.T) {
 		}
 		s.Verifies(id, strings.Map(func(r rune) rune { return r - '0' + '௦' }, got.Code))
 	}
-	stopped(t, s.Do("POST", startPath, startBody("+49 900 12345678")), 403, "premium_rate")
+	s.Do("POST", startPath, startBody("+49 900 12345678")).Stopped(403, "premium_rate")
 }
 
 func TestAliasesShareLimitsAndBlocks(t *testing.T) {
 	t.Parallel()
 	_, edges := twoEdges(t)
 	edges[0].Configure(`{"fraud":{"blocked_recipients":["bad@example.com"]}}`)
-	stopped(t, edges[0].Do("POST", startPath, startBody("bad+1@example.com")), 403, "recipient_blocked")
+	edges[0].Do("POST", startPath, startBody("bad+1@example.com")).Stopped(403, "recipient_blocked")
 	for _, aliases := range [][]string{{"+54 9 11 2345 6789", "+54 11 2345 6789"}, {"kari@example.com", "kari+1@example.com", "Kari+2@example.com"}} {
 		got := inParallel(12, func(i int) int { return edges[i/6].Do("POST", startPath, startBody(aliases[i%len(aliases)])).Status })
 		if got[200] != 5 || got[429] != 7 {

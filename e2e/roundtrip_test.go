@@ -2,10 +2,13 @@ package e2e
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
+	"net"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
@@ -15,13 +18,14 @@ import (
 type wiretap struct {
 	t     *testing.T
 	v     *peer.ValkeyServer
+	conn  net.Conn
 	lines *bufio.Scanner
 }
 
 func tap(t *testing.T, v *peer.ValkeyServer) *wiretap {
 	conn := dial(t, peer.Addr(v.Port))
 	fmt.Fprint(conn, "MONITOR\r\n")
-	w := &wiretap{t, v, bufio.NewScanner(conn)}
+	w := &wiretap{t, v, conn, bufio.NewScanner(conn)}
 	w.lines.Buffer(nil, 1<<24)
 	w.lines.Scan() // +OK
 	return w
@@ -46,10 +50,15 @@ func (w *wiretap) during(f func() (words []string)) (commands int) {
 
 func (w *wiretap) readToMark() (lines []string) {
 	w.v.Do("ECHO", "the-mark")
-	for w.lines.Scan() && !strings.Contains(w.lines.Text(), "the-mark") {
+	err := w.conn.SetDeadline(time.Now().Add(peer.Patience))
+	for err == nil && w.lines.Scan() {
+		if strings.Contains(w.lines.Text(), "the-mark") {
+			return lines
+		}
 		lines = append(lines, w.lines.Text())
 	}
-	return lines
+	w.t.Fatalf("the feed ended before the mark: %v", errors.Join(err, w.lines.Err()))
+	return nil
 }
 
 func TestRoundTripsToTheStore(t *testing.T) {
@@ -74,7 +83,7 @@ func TestRoundTripsToTheStore(t *testing.T) {
 	takes("another check there", 1, wrong(1))
 	takes("a check on the first again", 2, wrong(0))
 	takes("a status", 1, func() { edges[0].Session(id) })
-	edges[0].Do("DELETE", "/v1/verify/sessions/"+id, "").Want(200)
+	edges[0].Cancel(id)
 	takes("a start to a known recipient", 2, start(1, plainSMS))
 
 	// With one edge left, that is the one to apply the outcome.
@@ -98,7 +107,7 @@ func TestOutcomesMoveInBatches(t *testing.T) {
 		return []string{":q:sms", ":q:events"}
 	})
 	// One by one, each would take a claim and a commit by the gateway, and again by the edge.
-	if commands > sessions {
+	if commands == 0 || commands > sessions {
 		t.Errorf("%d jobs and their outcomes took %d commands", sessions, commands)
 	}
 }

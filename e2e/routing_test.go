@@ -2,9 +2,7 @@ package e2e
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -12,20 +10,6 @@ import (
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
 )
-
-// gauge returns the value of a series, or -1 if there is none.
-func gauge(t *testing.T, s *rig.Server, series string) float64 {
-	t.Helper()
-	found := regexp.MustCompile(`(?m)^` + regexp.QuoteMeta(series) + ` (.+)$`).FindStringSubmatch(answersOK(t, s.Admin.URL+"/metrics"))
-	if found == nil {
-		return -1
-	}
-	value, err := strconv.ParseFloat(found[1], 64)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return value
-}
 
 // nthMobile spreads people over many number ranges, as real ones are.
 func nthMobile(n int) string { return fmt.Sprintf("+479%07d", (n*7919+1_000_000)%9_000_000) }
@@ -57,22 +41,22 @@ func TestBurstOfOneTenantNeitherHoldsUpAnotherNorHides(t *testing.T) {
 	}
 
 	peer.Eventually(t, "the metrics to count every job that waits", func() bool {
-		due, unsent := gauge(t, s, `verifyd_queue_due{queue="sms"}`), 410-len(smsc.Submits(0))
-		return int(due) >= unsent && int(due) < unsent+5 && gauge(t, s, `verifyd_queue_oldest_seconds{queue="sms"}`) > 4
+		due, unsent := s.Metric(`verifyd_queue_due{queue="sms"}`), 410-len(smsc.Submits(0))
+		return int(due) >= unsent && int(due) < unsent+5 && s.Metric(`verifyd_queue_oldest_seconds{queue="sms"}`) > 4
 	})
 }
 
 func TestMaxBacklogSeesJobsThatAGatewayHolds(t *testing.T) {
 	t.Parallel()
-	s := rig.Edge(t, "serve", "--smpp", "smpp://user:pass@"+peer.Addr(peer.FreePort(t)), "--max-backlog", "3")
+	s := rig.Edge(t, "serve", "--smpp", "smpp://user:pass@"+peer.FreeAddr(t), "--max-backlog", "3")
 	for n := range 3 {
-		s.Start(`{"recipient":"` + nthMobile(n) + `"}`)
+		s.Start(startBody(nthMobile(n)))
 	}
-	peer.Eventually(t, "three waiting jobs", func() bool { return gauge(t, s, `verifyd_queue_due{queue="sms"}`) == 3 })
+	peer.Eventually(t, "three waiting jobs", func() bool { return s.Metric(`verifyd_queue_due{queue="sms"}`) == 3 })
 	n := 3
 	peer.Eventually(t, "a refusal", func() bool {
 		n++
-		return s.Do("POST", startPath, `{"recipient":"`+nthMobile(n)+`"}`).Status == 503
+		return s.Do("POST", startPath, startBody(nthMobile(n))).Status == 503
 	})
 }
 
@@ -88,7 +72,7 @@ func TestTrafficFollowsConversion(t *testing.T) {
 	signIn := func(loses bool) bool {
 		people++
 		number := nthMobile(people)
-		id := s.Start(`{"recipient":"` + number + `"}`).ID
+		id := s.Start(startBody(number)).ID
 		s.Becomes(id, "delivered")
 		mine := func(p peer.SMPPPDU) bool { return "+"+p.Destination == number }
 		var submits []peer.SMPPPDU
@@ -116,9 +100,9 @@ func TestTrafficFollowsConversion(t *testing.T) {
 		t.Errorf("%d of 200 took the route that loses four in five", viaLossy)
 	}
 	peer.Eventually(t, "the figures of both routes", func() bool {
-		return gauge(t, s, `verifyd_route_first_sends{channel="sms",route="lossy"}`) == float64(viaLossy) &&
-			gauge(t, s, `verifyd_route_verified{channel="sms",route="lossy"}`) == float64(viaLossy/5) &&
-			gauge(t, s, `verifyd_route_tries_total{channel="sms",route="good",verdict="accepted"}`) == float64(200-viaLossy)
+		return s.Metric(`verifyd_route_first_sends{channel="sms",route="lossy"}`) == float64(viaLossy) &&
+			s.Metric(`verifyd_route_verified{channel="sms",route="lossy"}`) == float64(viaLossy/5) &&
+			s.Metric(`verifyd_route_tries_total{channel="sms",route="good",verdict="accepted"}`) == float64(200-viaLossy)
 	})
 	if want := fmt.Sprintf(`"route":"good","country":"NO","first_sends":%[1]d,"verified":%[1]d`, 200-viaLossy); !strings.Contains(s.Admin.Do("GET", "/admin/v1/status", "").Want(200).Body, want) {
 		t.Errorf("the status lacks %s", want)
@@ -149,7 +133,7 @@ func TestRevokedTenantsQueuedMessagesStop(t *testing.T) {
 	}
 	s.Admin.Do("PATCH", "/admin/v1/tenants/rogue", `{"revoked":true}`).Want(200)
 	before := len(smsc.Submits(0))
-	peer.Eventually(t, "an empty queue", func() bool { return gauge(t, s, `verifyd_queue_tasks{queue="sms"}`) == 0 })
+	peer.Eventually(t, "an empty queue", func() bool { return s.Metric(`verifyd_queue_tasks{queue="sms"}`) == 0 })
 	s.Becomes(s.Start(plainSMS).ID, "delivered")
 	// Six is what the route sends in three seconds, and one is the other tenant's.
 	if after := len(smsc.Submits(0)) - before; after > 7 {

@@ -32,27 +32,15 @@ func savedRecipe(t *testing.T, heading, name string) string {
 	if err := os.Symlink(peer.Script("node_modules"), filepath.Join(dir, "node_modules")); err != nil {
 		t.Fatal(err)
 	}
-	if err := os.WriteFile(filepath.Join(dir, name), []byte(recipe(t, heading, "js")), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	overwrite(t, filepath.Join(dir, name), recipe(t, heading, "js"))
 	return filepath.Join(dir, name)
-}
-
-// outputOf runs a peer that must succeed.
-func outputOf(t *testing.T, cmd *exec.Cmd) string {
-	t.Helper()
-	p := peer.Start(t, cmd)
-	if code := p.Wait(); code != 0 {
-		t.Fatalf("exit code %d: %s", code, p.Output())
-	}
-	return p.Output()
 }
 
 func playSystem(t *testing.T, node string, s *rig.Server, args ...string) {
 	t.Helper()
 	cmd := exec.Command(node, append([]string{peer.Script("sign_in_systems.mjs")}, args...)...)
 	cmd.Env = []string{"VERIFYD_URL=" + s.URL, "VERIFYD_KEY=" + s.Key} // No proxy of the caller's.
-	outputOf(t, cmd)
+	peer.Run(t, cmd)
 }
 
 func devWith(t *testing.T, settings string, args ...string) *rig.Server {
@@ -98,7 +86,7 @@ func TestKratosRecipe(t *testing.T) {
 		"033333": `"verification_code":"033333","expires_in_minutes":60`,
 		"044444": `"recovery_code":"044444","expires_in_minutes":0`,
 	} {
-		id := s.With("").Start(outputOf(t, render(data)), "X-API-Key", s.Key).ID
+		id := s.With("").Start(peer.Run(t, render(data)), "X-API-Key", s.Key).ID
 		if got := s.Code(id); got != code {
 			t.Errorf("%s sent the code %s", data, got)
 		}
@@ -110,11 +98,11 @@ func TestKratosRecipe(t *testing.T) {
 
 func TestAuthentikRecipe(t *testing.T) {
 	t.Parallel()
-	python, s := peer.Program(t, "/usr/bin/python3", "python3"), devWith(t, ownCodes)
+	python, s := peer.Program(t, "python3"), devWith(t, ownCodes)
 	// authentik runs an expression as the body of a function.
 	program := "import json, types\ndef mapping(device, token):\n " + strings.ReplaceAll(recipe(t, "authentik", "python"), "\n", "\n ") +
 		"\nprint(json.dumps(mapping(types.SimpleNamespace(phone_number='+4740000001'), '024680')))"
-	if got := s.Code(s.Start(outputOf(t, exec.Command(python, "-c", program))).ID); got != "024680" {
+	if got := s.Code(s.Start(peer.Run(t, exec.Command(python, "-c", program))).ID); got != "024680" {
 		t.Errorf("sent the code %s", got)
 	}
 }

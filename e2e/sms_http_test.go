@@ -7,12 +7,10 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
-	"verifyd/internal/testonly/routetest"
 )
 
 const (
@@ -37,7 +35,7 @@ func keepsToItself(t *testing.T, s *rig.Server, secrets ...string) {
 	t.Helper()
 	told := s.Output()
 	if s.Admin != nil {
-		told += s.Admin.Do("GET", "/metrics", "").Want(200).Body
+		told += s.Metrics()
 	}
 	for _, secret := range secrets {
 		if regexp.MustCompile(`(^|[^0-9.])` + regexp.QuoteMeta(secret)).MatchString(told) {
@@ -78,9 +76,8 @@ func TestAnyEdgeOfAFleetTakesAReport(t *testing.T) {
 	t.Parallel()
 	v, twilio, smsc := peer.Valkey(t), peer.Provider(t, 201, twilioAccepted), peer.SMSC(t, peer.SMSCOptions{})
 	first, second := rig.Edge(t, "edge", rig.On(v)...), rig.Edge(t, "edge", rig.On(v)...)
-	jobKey, _ := rig.Run(t, "job-key", "--secret", rig.Secret)
-	gateway := rig.Gateway(t, "sms", "--valkey", v.URL, "--job-key", strings.TrimSpace(jobKey), "--public-url", first.URL,
-		"--sms-http", twilioURL(twilio, ""), "--smpp", smsc.URL+"?priority=1")
+	gateway := rig.Gateway(t, "sms", withJobKey(t, v, "--public-url", first.URL,
+		"--sms-http", twilioURL(twilio, ""), "--smpp", smsc.URL+"?priority=1")...)
 
 	id := first.Start(`{"recipient":"+4791000001"}`).ID
 	first.Becomes(id, "delivered")
@@ -116,19 +113,22 @@ func TestAReportMayOvertakeTheAnswer(t *testing.T) {
 	t.Parallel()
 	vonage := peer.Provider(t, 200, "")
 	s := serveInPublic(t, "--data", t.TempDir(), "--sms-http", "vonage://key:secret@"+vonage.Addr)
-	var answer atomic.Bool
-	vonage.Handle(func(w http.ResponseWriter, _ *http.Request) {
-		peer.Eventually(t, "the report", answer.Load)
-		fmt.Fprint(w, `{"messages":[{"status":"0","message-id":"0A01"}]}`)
+	reported := make(chan struct{})
+	vonage.Handle(func(w http.ResponseWriter, r *http.Request) {
+		select {
+		case <-reported:
+			fmt.Fprint(w, `{"messages":[{"status":"0","message-id":"0A01"}]}`)
+		case <-r.Context().Done():
+		}
 	})
 	id := s.Start(plainSMS).ID
 	var sent struct{ Callback string }
 	if err := json.Unmarshal([]byte(vonage.Requests(1)[0].Body), &sent); err != nil {
 		t.Fatal(err)
 	}
-	routetest.Call(t, sent.Callback+"?messageId=0A01&status=failed&err-code=3", "")
+	rig.NewClient(t, sent.Callback, "").Do("GET", "?messageId=0A01&status=failed&err-code=3", "").Want(200)
 	s.Becomes(id, "failed")
-	answer.Store(true)
+	close(reported)
 	s.Stop()
 	s.Restart()
 	if got := s.Session(id); got.Status != "failed" || got.Deliveries[0].Outcome != "delivery_failed" || !strings.Contains(got.ErrorMessage, "dlr:3") {
@@ -175,25 +175,16 @@ func TestSendAndDoctorWithHTTPAccounts(t *testing.T) {
 	twilio, meta := peer.Provider(t, 201, twilioAccepted), peer.Provider(t, 200, whatsAppAccepted)
 	sms, whatsApp := []string{"--sms-http", twilioURL(twilio, "sender=NO:Norsk")}, []string{"--whatsapp", whatsAppURL(meta)}
 	doctor := append(append([]string{"doctor"}, sms...), whatsApp...)
-	expect := func(wantCode int, args []string, words ...string) {
-		t.Helper()
-		output, code := rig.Run(t, args...)
-		for _, want := range words {
-			if code != wantCode || !strings.Contains(output, want) || strings.Contains(output, twilioToken) || strings.Contains(output, metaToken) {
-				t.Errorf("%s: exit code %d, want %q and no token in:\n%s", args[0], code, want, output)
-			}
-		}
-	}
-	expect(0, doctor, "ok    SMS route twilio", "ok    WhatsApp route")
+	rig.Succeeds(t, doctor...).Has("ok    SMS route twilio", "ok    WhatsApp route").Lacks(twilioToken, metaToken)
 	if twilio.Requests(1)[0].Method != http.MethodGet || meta.Requests(1)[0].Method != http.MethodGet {
 		t.Error("the doctor sent a message")
 	}
-	expect(0, append([]string{"sms", "send", "+47", "912 34 567"}, sms...), "From=Norsk&To=%2B4791234567", "Basic [hidden]", `Reference: "SM1"`)
-	expect(0, append([]string{"whatsapp", "send", "+4712345678"}, whatsApp...), "Bearer [hidden]", `Reference: "wamid.A1"`)
+	rig.Succeeds(t, append([]string{"sms", "send", "+47", "912 34 567"}, sms...)...).Has("From=Norsk&To=%2B4791234567", "Basic [hidden]", `Reference: "SM1"`).Lacks(twilioToken, metaToken)
+	rig.Succeeds(t, append([]string{"whatsapp", "send", "+4712345678"}, whatsApp...)...).Has("Bearer [hidden]", `Reference: "wamid.A1"`).Lacks(twilioToken, metaToken)
 
 	twilio.Answer(401, `{"code":20003,"message":"Authenticate with `+twilioToken+`"}`)
 	meta.Answer(401, `{"error":{"code":190,"message":"Malformed access token `+metaToken+`"}}`)
-	expect(1, doctor, "FAIL  SMS route twilio: HTTP 401, code 20003", "FAIL  WhatsApp route", "Fix: check the credentials")
-	expect(1, append([]string{"sms", "send", "+4712345678"}, sms...), "code 20003")
-	expect(1, []string{"sms", "send", "+4712345678"}, "--smpp or --sms-http is required")
+	rig.Fails(t, doctor...).Has("FAIL  SMS route twilio: HTTP 401, code 20003", "FAIL  WhatsApp route", "Fix: check the credentials").Lacks(twilioToken, metaToken)
+	rig.Fails(t, append([]string{"sms", "send", "+4712345678"}, sms...)...).Has("code 20003").Lacks(twilioToken, metaToken)
+	rig.Fails(t, "sms", "send", "+4712345678").Has("--smpp or --sms-http is required").Lacks(twilioToken, metaToken)
 }

@@ -9,8 +9,6 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-const smsStart = `{"recipient":"+4712345678"}`
-
 func TestTheBackupSMSCSendsWhatTheMainOneRefuses(t *testing.T) {
 	t.Parallel()
 	statuses := []uint32{0x45, 0xFF}
@@ -18,7 +16,7 @@ func TestTheBackupSMSCSendsWhatTheMainOneRefuses(t *testing.T) {
 	s := rig.Edge(t, "serve", "--smpp", main.URL+"?name=main", "--smpp", backup.URL+"?name=backup")
 	main.Received("bind_transceiver", 1)
 	for i := range statuses {
-		id := s.Start(smsStart).ID
+		id := s.Start(plainSMS).ID
 		s.Becomes(id, "delivered")
 		main.Submits(i + 1)
 		s.Verifies(id, rig.CodeIn(backup.Submits(i + 1)[i].Text))
@@ -29,7 +27,7 @@ func TestASlowSMSCGetsAtMostTwoCopies(t *testing.T) {
 	t.Parallel()
 	smsc := peer.SMSC(t, peer.SMSCOptions{Delay: 1300 * time.Millisecond})
 	s := rig.Edge(t, "serve", "--smpp", smsc.URL+"?timeout=1s")
-	id := s.Start(smsStart).ID
+	id := s.Start(plainSMS).ID
 	s.Becomes(id, "delivered")
 	s.Stop()
 	if copies := smsc.Submits(1); len(copies) > 2 {
@@ -41,7 +39,7 @@ func TestTheIDOfALateResponseMatchesItsReceipt(t *testing.T) {
 	t.Parallel()
 	smsc := peer.SMSC(t, peer.SMSCOptions{Hold: true})
 	s := rig.Edge(t, "serve", "--smpp", smsc.URL+"?timeout=1s")
-	id := s.Start(smsStart).ID
+	id := s.Start(plainSMS).ID
 	first := smsc.Submits(2)[0]
 	smsc.Release()
 	s.Becomes(id, "delivered")
@@ -54,7 +52,7 @@ func TestACodeVerifiesAfterItsRepeatIsRejectedAsADuplicate(t *testing.T) {
 	t.Parallel()
 	smsc := peer.SMSC(t, peer.SMSCOptions{Hold: true, Statuses: map[string][]uint32{"4712345678": {0, 0x0C}}})
 	s := rig.Edge(t, "serve", "--smpp", smsc.URL)
-	id := s.Start(smsStart).ID
+	id := s.Start(plainSMS).ID
 	onThePhone := smsc.Submits(1)[0]
 	smsc.Drop()
 	smsc.Release() // The first response has no link to go by.
@@ -74,7 +72,7 @@ func TestAReceiptThatBlamesTheRouteSendsTheCodeByTheNext(t *testing.T) {
 	main, backup := peer.SMSC(t, peer.SMSCOptions{Receipt: "stat:REJECTD err:011"}), peer.NetSMPP(t, peer.SMSCOptions{})
 	s := rig.Edge(t, "serve", "--smpp", main.URL+"?name=main", "--smpp", backup.URL+"?name=backup")
 	main.Received("bind_transceiver", 1)
-	id := s.Start(smsStart).ID
+	id := s.Start(plainSMS).ID
 	code := rig.CodeIn(main.Submits(1)[0].Text)
 	if again := rig.CodeIn(backup.Submits(1)[0].Text); again != code {
 		t.Errorf("the code %s came again as %s", code, again)

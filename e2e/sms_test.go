@@ -32,18 +32,12 @@ func TestTenantsOwnSMS(t *testing.T) {
 func TestTestMessageShowsTheExchange(t *testing.T) {
 	t.Parallel()
 	smsc := peer.SMSC(t, peer.SMSCOptions{Statuses: map[string][]uint32{"46701234567": {0x0b}}})
-	output, code := rig.Run(t, "sms", "send", "+47 12 34 56 78", "--smpp", smsc.URL, "--wait", "0s")
-	for _, want := range []string{"bind_transceiver", "submit_sm_resp", "unbind", "Outcome:   delivered"} {
-		if code != 0 || !strings.Contains(output, want) || strings.Contains(output, "s3cret") {
-			t.Fatalf("exit code %d, want %q and no password in:\n%s", code, want, output)
-		}
-	}
+	rig.Succeeds(t, "sms", "send", "+47 12 34 56 78", "--smpp", smsc.URL, "--wait", "0s").
+		Has("bind_transceiver", "submit_sm_resp", "unbind", "Outcome:   delivered").Lacks("s3cret")
 	if sms := smsc.Submits(1)[0]; sms.Destination != "4712345678" || !strings.HasSuffix(sms.Text, "æ ø å ä ö €") {
 		t.Errorf("%+v", sms)
 	}
-	if output, code := rig.Run(t, "sms", "send", "+46701234567", "--smpp", smsc.URL); code == 0 || !strings.Contains(output, "ESME_RINVDSTADR") {
-		t.Errorf("exit code %d:\n%s", code, output)
-	}
+	rig.Fails(t, "sms", "send", "+46701234567", "--smpp", smsc.URL).Has("ESME_RINVDSTADR")
 }
 
 func TestAStrayCharacterIsPointedOutWhereverATemplateIsSaved(t *testing.T) {
@@ -54,8 +48,8 @@ func TestAStrayCharacterIsPointedOutWhereverATemplateIsSaved(t *testing.T) {
 		warning  = "2 segments in place of 1, because the GSM alphabet lacks a no-break space (U+00A0)"
 	)
 	s := rig.Dev(t)
-	v := signedIn(t, s, rig.AdminToken)
-	v.post("/tenants/default/preview", "sms_templates.en", template).has(200, warning)
+	v := s.SignIn(rig.AdminToken)
+	v.Post("/tenants/default/preview", "sms_templates.en", template).Has(200, warning)
 	for where, answer := range map[string]string{
 		"the preview":   s.Admin.Do("POST", "/admin/v1/tenants/default/sms-preview", `{"settings":`+settings+`}`).Want(200).Body,
 		"the admin API": s.Admin.Do("PATCH", "/admin/v1/tenants/default", `{"settings":`+settings+`}`).Want(200).Body,
@@ -66,7 +60,7 @@ func TestAStrayCharacterIsPointedOutWhereverATemplateIsSaved(t *testing.T) {
 			t.Errorf("%s says: %s", where, answer)
 		}
 	}
-	v.post("/tenants/shop/messages", "sms_templates.en", template).has(200, "Saved", warning)
+	v.Post("/tenants/shop/messages", "sms_templates.en", template).Has(200, "Saved", warning)
 	if output := s.CLI("tenant", "update", "shop", "--settings", strings.ReplaceAll(settings, "\u00a0", " ")); strings.Contains(output, "Warning") {
 		t.Errorf("a plain text gets:\n%s", output)
 	}

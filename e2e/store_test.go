@@ -57,16 +57,8 @@ func TestParallelChecksThroughTwoEdges(t *testing.T) {
 }
 
 func readAll(t *testing.T, dir string) (dump string) {
-	files, err := filepath.Glob(filepath.Join(dir, "*"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, file := range files {
-		data, err := os.ReadFile(file)
-		if err != nil {
-			t.Fatal(err)
-		}
-		dump += string(data)
+	for _, file := range rig.Must(os.ReadDir(dir))(t) {
+		dump += textAt(t, dir, file.Name())
 	}
 	return dump
 }
@@ -94,7 +86,7 @@ func TestNoCodeOrKeyInPlainText(t *testing.T) {
 			seen += s.Output()
 
 			s = rig.Dev(t, args...)
-			tenant = rig.NewClient(t, s.URL, tenant.Key)
+			tenant = s.With(tenant.Key)
 			secrets := []string{rig.Key, rig.AdminToken, tenant.Key}
 			for _, id := range ids {
 				code := s.Code(id)
@@ -108,14 +100,8 @@ func TestNoCodeOrKeyInPlainText(t *testing.T) {
 			if !strings.Contains(dump(), ids[0]) || !strings.Contains(s.Output(), ids[0]) {
 				t.Fatal("the dump or the log does not even hold the session")
 			}
-			for _, secret := range secrets {
-				if i := strings.Index(seen, secret); i >= 0 {
-					t.Errorf("%s is in plain text: %q", secret, seen[max(i-80, 0):i+len(secret)])
-				}
-			}
-			if strings.Contains(s.Output(), "91827364") || strings.Contains(s.Output(), "kari@") {
-				t.Error("a recipient is in the log unmasked")
-			}
+			rig.Lacks(t, seen, secrets...)
+			rig.Lacks(t, s.Output(), "91827364", "kari@")
 		})
 	}
 }

@@ -12,8 +12,8 @@ func TestTenantsAndKeysFromTheCommandLine(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
 	s.CLI("tenant", "create", "Shop", "--name", "The Shop", "--sms-sender", "Shop")
-	key := strings.TrimSpace(s.CLI("key", "create", "shop", "--name", "backend"))
-	shop := rig.NewClient(t, s.URL, key)
+	key := s.NewKey("shop", "--name", "backend")
+	shop := s.With(key)
 	sender := func() string { return s.Inbox(shop.Start(plainSMS).ID, 1)[0].From }
 	if got := sender(); got != "Shop" {
 		t.Errorf("the sender is %s", got)
@@ -58,15 +58,15 @@ func TestTenantsAreIsolated(t *testing.T) {
 func TestCredentials(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
-	anonymous := rig.NewClient(t, s.URL, "")
+	anonymous := s.With("")
 	anonymous.Start(plainSMS, "X-API-Key", rig.Key)
 	anonymous.Do("POST", startPath, plainSMS).Refused(401, "unauthorized")
 	anonymous.Do("POST", startPath, plainSMS, "X-API-Key", rig.AdminToken).Refused(401, "unauthorized")
 	for _, token := range []string{"", rig.Key} {
-		rig.NewClient(t, s.Admin.URL, token).Do("GET", "/admin/v1/tenants", "").Refused(401, "unauthorized")
+		s.Admin.With(token).Do("GET", "/admin/v1/tenants", "").Refused(401, "unauthorized")
 	}
 	closed := rig.Edge(t, "serve", "--admin-token=")
-	rig.NewClient(t, closed.Admin.URL, "").Do("GET", "/admin/v1/tenants", "").Refused(401, "unauthorized")
+	closed.Admin.With("").Do("GET", "/admin/v1/tenants", "").Refused(401, "unauthorized")
 }
 
 func TestAdminRefusals(t *testing.T) {
@@ -95,21 +95,21 @@ func TestRestartKeepsAdminChangesAndAppliesNewFlags(t *testing.T) {
 	const newKey = "a replacement for a leaked key"
 	s.Restart("--api-key", newKey)
 	s.Do("POST", startPath, plainSMS).Refused(401, "unauthorized")
-	if got := s.Inbox(rig.NewClient(t, s.URL, newKey).Start(plainSMS).ID, 1)[0].From; got != "ByAdmin" {
+	if got := s.Inbox(s.With(newKey).Start(plainSMS).ID, 1)[0].From; got != "ByAdmin" {
 		t.Errorf("the sender is %s", got)
 	}
 
 	keys := rig.Decode[struct{ Keys []struct{ ID string } }](s.Admin.Do("GET", "/admin/v1/tenants/default/keys", "")).Keys
 	s.CLI("key", "revoke", "default", keys[0].ID)
 	s.Restart()
-	rig.NewClient(t, s.URL, newKey).Do("POST", startPath, plainSMS).Refused(401, "unauthorized")
+	s.With(newKey).Do("POST", startPath, plainSMS).Refused(401, "unauthorized")
 }
 
 func TestRevocationReachesAnotherEdge(t *testing.T) {
 	t.Parallel()
-	v := peer.Valkey(t)
-	a, b := rig.Edge(t, "edge", rig.On(v)...), rig.Edge(t, "edge", rig.On(v)...)
-	shop := rig.NewClient(t, b.URL, a.Tenant("shop", `{"sms_sender":"Shop"}`).Key)
+	_, edges := twoEdges(t)
+	a, b := edges[0], edges[1]
+	shop := b.With(a.Tenant("shop", `{"sms_sender":"Shop"}`).Key)
 	id := shop.Start(plainSMS).ID
 	a.CLI("tenant", "revoke", "shop")
 	peer.Eventually(t, "the other edge to refuse the key", func() bool { return shop.Do("GET", "/v1/verify/status/"+id, "").Status == 401 })

@@ -14,11 +14,6 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-const (
-	twilioAccount = "AC11111111111111111111111111111111"
-	twilioService = "VAaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"
-)
-
 // toLoopback sends what is meant for Twilio Verify to one server, and refuses all else.
 type toLoopback struct {
 	host string
@@ -37,13 +32,9 @@ func (l toLoopback) RoundTrip(r *http.Request) (*http.Response, error) {
 func twilioGo(c *rig.Client) *verify.ApiService {
 	transport := toLoopback{host: strings.TrimPrefix(c.URL, "http://"), next: &http.Transport{DisableKeepAlives: true}}
 	return verify.NewApiServiceWithClient(&client.Client{
-		Credentials: client.NewCredentials(twilioAccount, c.Key),
+		Credentials: client.NewCredentials(rig.TwilioAccount, c.Key),
 		HTTPClient:  &http.Client{Transport: transport, Timeout: peer.Patience},
 	})
-}
-
-func sessionOfSID(sid string) string {
-	return strings.Join([]string{sid[2:10], sid[10:14], sid[14:18], sid[18:22], sid[22:]}, "-")
 }
 
 func TestTwilioNodeClient(t *testing.T) {
@@ -62,7 +53,7 @@ func runTwilioClient(t *testing.T, interpreter, script string) {
 		"named_templates":{"HJ0123456789abcdef0123456789abcdef":{"en":"Use {code} to register."}}}`)
 	cmd := exec.Command(interpreter, peer.Script(script), s.URL, s.Key)
 	cmd.Env = []string{} // No proxy, edge or region of the caller's.
-	peer.Start(t, cmd).WaitFor("all passed")
+	rig.Has(t, peer.Run(t, cmd), "all passed")
 }
 
 func TestTwilioGoClient(t *testing.T) {
@@ -71,7 +62,7 @@ func TestTwilioGoClient(t *testing.T) {
 	api := twilioGo(c)
 	create := func(to, channel string) *verify.VerifyV2Verification {
 		t.Helper()
-		v, err := api.CreateVerification(twilioService, new(verify.CreateVerificationParams).SetTo(to).SetChannel(channel))
+		v, err := api.CreateVerification(rig.TwilioService, new(verify.CreateVerificationParams).SetTo(to).SetChannel(channel))
 		if err != nil || *v.Status != "pending" || *v.Channel != channel || *v.To != to || v.DateCreated.IsZero() {
 			t.Fatalf("create: %+v, %v", v, err)
 		}
@@ -86,25 +77,25 @@ func TestTwilioGoClient(t *testing.T) {
 
 	for channel, to := range map[string]string{"sms": "+4740000001", "email": "kari+shop@example.com"} {
 		sid := *create(to, channel).Sid
-		if v, err := api.FetchVerification(twilioService, to); err != nil || *v.Sid != sid {
+		if v, err := api.FetchVerification(rig.TwilioService, to); err != nil || *v.Sid != sid {
 			t.Fatalf("fetch: %+v, %v", v, err)
 		}
-		params := new(verify.CreateVerificationCheckParams).SetVerificationSid(sid).SetCode(c.Code(sessionOfSID(sid)))
+		params := new(verify.CreateVerificationCheckParams).SetVerificationSid(sid).SetCode(c.Code(rig.SessionOfSID(sid)))
 		_, err := api.CreateVerificationCheck("VA"+strings.Repeat("b", 32), params)
 		refused(err, 404, 20404)
-		if v, err := api.CreateVerificationCheck(twilioService, params); err != nil || *v.Status != "approved" || !*v.Valid {
+		if v, err := api.CreateVerificationCheck(rig.TwilioService, params); err != nil || *v.Status != "approved" || !*v.Valid {
 			t.Fatalf("check: %+v, %v", v, err)
 		}
-		_, err = api.FetchVerification(twilioService, sid)
+		_, err = api.FetchVerification(rig.TwilioService, sid)
 		refused(err, 404, 20404)
 	}
 
 	for _, status := range []string{"approved", "canceled"} {
 		sid, params := *create("+4740000002", "call").Sid, new(verify.UpdateVerificationParams).SetStatus(status)
-		if v, err := api.UpdateVerification(twilioService, sid, params); err != nil || *v.Status != status || *v.Valid != (status == "approved") {
+		if v, err := api.UpdateVerification(rig.TwilioService, sid, params); err != nil || *v.Status != status || *v.Valid != (status == "approved") {
 			t.Fatalf("update: %+v, %v", v, err)
 		}
-		_, err := api.UpdateVerification(twilioService, sid, params)
+		_, err := api.UpdateVerification(rig.TwilioService, sid, params)
 		refused(err, 404, 20404)
 	}
 
@@ -112,15 +103,15 @@ func TestTwilioGoClient(t *testing.T) {
 	for range 4 {
 		create(to, "sms")
 	}
-	code := c.Code(sessionOfSID(*create(to, "sms").Sid))
-	_, err := api.CreateVerification(twilioService, new(verify.CreateVerificationParams).SetTo(to).SetChannel("sms"))
+	code := c.Code(rig.SessionOfSID(*create(to, "sms").Sid))
+	_, err := api.CreateVerification(rig.TwilioService, new(verify.CreateVerificationParams).SetTo(to).SetChannel("sms"))
 	refused(err, 429, 60203)
 	params := new(verify.CreateVerificationCheckParams).SetTo(to).SetCode(rig.Wrong(code))
 	for _, want := range []string{"pending", "pending", "pending", "pending", "max_attempts_reached"} {
-		if v, err := api.CreateVerificationCheck(twilioService, params); err != nil || *v.Status != want || *v.Valid {
+		if v, err := api.CreateVerificationCheck(rig.TwilioService, params); err != nil || *v.Status != want || *v.Valid {
 			t.Fatalf("wrong code: %+v, %v; want %s", v, err, want)
 		}
 	}
-	_, err = api.CreateVerificationCheck(twilioService, params.SetCode(code))
+	_, err = api.CreateVerificationCheck(rig.TwilioService, params.SetCode(code))
 	refused(err, 429, 60202)
 }

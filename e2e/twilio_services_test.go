@@ -17,7 +17,7 @@ func TestTwilioServicesAreBoundedPagedAndBackedUp(t *testing.T) {
 	s := rig.Dev(t, "--data", data)
 	c := s.Tenant("shop", `{"sms_sender":"Shop"}`)
 	api := twilioGo(c)
-	twilioDo(c, "POST", "", "FriendlyName=Kept&CodeLength=9").Want(200)
+	c.Twilio("POST", "", "FriendlyName=Kept&CodeLength=9").Want(200)
 	for n := range 100 {
 		if _, err := api.CreateService(new(verify.CreateServiceParams).SetFriendlyName(strconv.Itoa(n))); (err == nil) != (n < 99) {
 			t.Fatalf("service %d: %v", n+2, err)
@@ -32,9 +32,9 @@ func TestTwilioServicesAreBoundedPagedAndBackedUp(t *testing.T) {
 
 	s.CLI("backup", file, "--data", data)
 	fresh := t.TempDir()
-	runs(t, true, "Restored", "restore", file, "--data", fresh, "--old-secret", "file:"+filepath.Join(data, "secret"))
-	c = rig.NewClient(t, rig.Dev(t, "--data", fresh).URL, c.Key)
-	if m := c.Inbox(sessionOfSID(twilioCreate(c, "To=+4740000001&Channel=sms")), 1)[0]; len(m.Code) != 9 || !strings.Contains(m.Text, "Kept") {
+	rig.Succeeds(t, "restore", file, "--data", fresh, "--old-secret", "file:"+filepath.Join(data, "secret")).Has("Restored")
+	c = rig.Dev(t, "--data", fresh).With(c.Key)
+	if m := c.Inbox(rig.SessionOfSID(c.TwilioCreate("To=+4740000001&Channel=sms")), 1)[0]; len(m.Code) != 9 || !strings.Contains(m.Text, "Kept") {
 		t.Errorf("after the restore came %+v", m)
 	}
 }

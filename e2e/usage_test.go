@@ -101,6 +101,5 @@ func TestSupportThroughTheAdminAPI(t *testing.T) {
 	peer.Eventually(t, "four gateways that are up", func() bool {
 		return strings.Count(s.Admin.Do("GET", "/admin/v1/status", "").Want(200).Body, `"up":true`) == 4
 	})
-	dashboardKey := strings.TrimSpace(s.CLI("key", "create", "default", "--dashboard"))
-	rig.NewClient(t, s.URL, dashboardKey).Do("GET", "/v1/usage", "").Refused(401, "unauthorized")
+	s.With(s.NewKey("default", "--dashboard")).Do("GET", "/v1/usage", "").Refused(401, "unauthorized")
 }

@@ -3,7 +3,6 @@ package e2e
 import (
 	"errors"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -67,9 +66,7 @@ func TestTenantsCallerIDAndKeyPress(t *testing.T) {
 		t.Errorf("the caller was %s", call.Caller)
 	}
 	s.Verifies(id, codeHeard(t, "en", call.Recording))
-	peer.Eventually(t, "the trunk's metrics", func() bool {
-		return strings.Contains(s.Admin.Do("GET", "/metrics", "").Body, `post_dial_delay_seconds_count{trunk="main"} 1`)
-	})
+	peer.Eventually(t, "the trunk's metrics", func() bool { return strings.Contains(s.Metrics(), `post_dial_delay_seconds_count{trunk="main"} 1`) })
 }
 
 func TestVoicemailGetsNoCode(t *testing.T) {
@@ -95,7 +92,7 @@ func TestCancellingEndsTheRinging(t *testing.T) {
 	s := rig.Edge(t, "serve", "--sip", "sip:"+phone.Addr, "--ring-timeout", "4m")
 	id := s.Start(plainCall).ID
 	phone.WaitEvent("CALL_INCOMING")
-	s.Do("DELETE", "/v1/verify/sessions/"+id, "").Want(200)
+	s.Cancel(id)
 	phone.WaitEvent("CALL_CLOSED")
 	s.Becomes(id, "cancelled")
 }
@@ -118,13 +115,9 @@ func TestTestCallShowsTheLadderWithoutSecrets(t *testing.T) {
 	t.Parallel()
 	phone := peer.Baresip(t, peer.BaresipOptions{Accounts: []string{peer.BaresipAccount("+4712345678", "PCMA") + ";mediaenc=srtp-mand"}})
 	trunk := peer.Kamailio(t, peer.KamailioOptions{Forward: phone.Addr, Password: "hunter2"})
-	output, code := rig.Run(t, "voicegw", "call", "+47", "12 34 56 78", "--code", "908172", "--locale", "sv", "--sip", "sip:otp:hunter2@"+trunk.Addr+";srtp")
-	for _, want := range []string{"INVITE sip:+4712345678@", "SIP/2.0 407", "Proxy-Authorization", "SIP/2.0 200", "ACK sip:", "BYE sip:", "a=crypto", "Outcome:   delivered"} {
-		if code != 0 || !strings.Contains(output, want) {
-			t.Fatalf("exit code %d, want %q in:\n%s", code, want, output)
-		}
-	}
-	if secret := regexp.MustCompile(`hunter2|response="[0-9a-f]{32}|inline:[\w+/]{30}`).FindString(output); secret != "" {
+	ladder := rig.Succeeds(t, "voicegw", "call", "+47", "12 34 56 78", "--code", "908172", "--locale", "sv", "--sip", "sip:otp:hunter2@"+trunk.Addr+";srtp")
+	ladder.Has("INVITE sip:+4712345678@", "SIP/2.0 407", "Proxy-Authorization", "SIP/2.0 200", "ACK sip:", "BYE sip:", "a=crypto", "Outcome:   delivered")
+	if secret := regexp.MustCompile(`hunter2|response="[0-9a-f]{32}|inline:[\w+/]{30}`).FindString(ladder.Text); secret != "" {
 		t.Errorf("the ladder shows %s", secret)
 	}
 	if got := codeHeard(t, "sv", phone.WaitCall().Recording); got != "908172" {
@@ -134,38 +127,28 @@ func TestTestCallShowsTheLadderWithoutSecrets(t *testing.T) {
 
 func TestStudioRecordings(t *testing.T) {
 	t.Parallel()
-	sox, lame, dir := peer.Program(t, "sox"), peer.Program(t, "lame"), t.TempDir()
-	if err := os.Mkdir(filepath.Join(dir, "sv"), 0o700); err != nil {
+	dir, said := t.TempDir(), filepath.Join(t.TempDir(), "said.wav")
+	swedish := filepath.Join(dir, "sv")
+	if err := os.Mkdir(swedish, 0o700); err != nil {
 		t.Fatal(err)
 	}
 	// The Finnish clips stand in for a studio's Swedish.
-	clips, _ := filepath.Glob(filepath.Join(rig.Root(), "prompts/clips/fi/*.mp3"))
-	for _, clip := range clips {
-		wav := filepath.Join(dir, "sv", strings.TrimSuffix(filepath.Base(clip), "mp3")+"wav")
-		if out, err := exec.Command("sh", "-c", `"$0" --quiet --decode "$1" - | "$2" -t wav - -r 48000 -c 2 -b 24 "$3"`, lame, clip, sox, wav).CombinedOutput(); err != nil {
-			t.Fatalf("%v: %s", err, out)
-		}
+	for _, clip := range rig.Must(filepath.Glob(builtInClip("fi", "*")))(t) {
+		wav := strings.TrimSuffix(filepath.Base(clip), "mp3") + "wav"
+		runTool(t, swedish, "sox", soxed(t, clip, wav, ""), "-r", "48000", "-c", "2", "-b", "24", wav)
 	}
-	if output, code := rig.Run(t, "prompts", "check", dir); code != 0 || !strings.Contains(output, "sv: 14 clips, your recordings") {
-		t.Fatalf("exit code %d: %s", code, output)
-	}
-	said := filepath.Join(t.TempDir(), "said.wav")
-	if output, code := rig.Run(t, "prompts", "say", "--prompts", dir, "--locale", "sv", "123456", "-o", said); code != 0 {
-		t.Fatal(output)
-	}
+	rig.Succeeds(t, "prompts", "check", dir).Has("sv: 14 clips, your recordings")
+	rig.Succeeds(t, "prompts", "say", "--prompts", dir, "--locale", "sv", "123456", "-o", said)
 	if got := codeHeard(t, "fi", said); got != "123456" {
 		t.Errorf("heard %s", got)
 	}
 
-	four, five := filepath.Join(dir, "sv/4.wav"), filepath.Join(dir, "sv/5.wav")
-	if err := errors.Join(exec.Command(lame, "--quiet", "--resample", "22.05", "-b", "32", four, filepath.Join(dir, "sv/4.mp3")).Run(), os.Remove(four), os.Remove(five)); err != nil {
+	runTool(t, swedish, "lame", "--quiet", "--resample", "22.05", "-b", "32", "4.wav", "4.mp3")
+	if err := errors.Join(os.Remove(swedish+"/4.wav"), os.Remove(swedish+"/5.wav")); err != nil {
 		t.Fatal(err)
 	}
-	for _, args := range [][]string{{"prompts", "check"}, {"dev"}} {
-		output, code := rig.Run(t, append(args, "--prompts", dir)...)
-		if code == 0 || !strings.Contains(output, "sv/4.mp3: the decoder misreads") || !strings.Contains(output, "sv/5.wav or .mp3: missing") {
-			t.Errorf("%v: exit code %d: %s", args, code, output)
-		}
+	for _, args := range [][]string{{"prompts", "check"}, {"dev", "--listen", "127.0.0.1:0", "--admin-listen", "127.0.0.1:0"}} {
+		rig.Fails(t, append(args, "--prompts", dir)...).Has("sv/4.mp3: the decoder misreads", "sv/5.wav or .mp3: missing")
 	}
 }
 
@@ -175,8 +158,8 @@ func TestDebiansAsteriskPackIsUnderstood(t *testing.T) {
 	// PocketSphinx misreads this speaker's 4 and 5 in the pack's own files. Package prompts compares all ten with SoX.
 	const code = "90817263"
 	said := filepath.Join(t.TempDir(), "said.wav")
-	runs(t, true, "en: 14 clips, your recordings", "prompts", "check", filepath.Dir(pack))
-	runs(t, true, "Wrote", "prompts", "say", "--prompts", pack, code, "-o", said)
+	rig.Succeeds(t, "prompts", "check", filepath.Dir(pack)).Has("en: 14 clips, your recordings")
+	rig.Succeeds(t, "prompts", "say", "--prompts", pack, code, "-o", said).Has("Wrote")
 	if heard := peer.Hear(t, "en", said); !slices.Equal(heard, []string{"intro", "repeat"}) {
 		t.Errorf("of the built-in clips, the call has %v", heard)
 	}

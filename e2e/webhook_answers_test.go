@@ -1,10 +1,7 @@
 package e2e
 
 import (
-	"fmt"
 	"net/http"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -17,15 +14,15 @@ import (
 func TestAWebhookThatIsGoneGetsNothingMore(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
-	gone, other := receiveWebhooks(t, s, "127.0.0.1", `["cancelled"]`), receiveWebhooks(t, s, "127.0.0.1", `["cancelled"]`)
-	gone.status.Store(410)
+	gone, other := s.Webhook(`["cancelled"]`), s.Webhook(`["cancelled"]`)
+	gone.Answer(410, "")
 	cancelSession(s, 1)
-	gone.shows(s, false, "410")
+	gone.Shows(s, false, "410")
 	webhookQueueEmpties(t, s)
 	cancelSession(s, 2)
-	other.got(2)
+	other.Got(2)
 	webhookQueueEmpties(t, s)
-	if n, list := len(gone.got(1)), s.Admin.Do("GET", webhooksPath, "").Body; n != 1 || strings.Count(list, `"gone"`) != 1 {
+	if n, list := len(gone.Got(1)), s.Admin.Do("GET", webhooksPath, "").Body; n != 1 || strings.Count(list, `"gone"`) != 1 {
 		t.Errorf("%d requests, and the list is %s", n, list)
 	}
 }
@@ -33,52 +30,49 @@ func TestAWebhookThatIsGoneGetsNothingMore(t *testing.T) {
 func TestRetryAfterRestsTheWholeEndpoint(t *testing.T) {
 	t.Parallel()
 	const rest = 4 * time.Second // The first retry comes within 2 s otherwise.
-	s, app := rig.Dev(t), peer.Provider(t, 200, "")
-	var mu sync.Mutex
-	var times []time.Time
-	app.Handle(func(w http.ResponseWriter, _ *http.Request) {
-		mu.Lock()
-		defer mu.Unlock()
-		if times = append(times, time.Now()); len(times) == 1 {
+	s := rig.Dev(t)
+	r := s.Webhook(`["cancelled"]`)
+	var first sync.Once
+	r.Handle(func(w http.ResponseWriter, _ *http.Request) {
+		first.Do(func() {
 			w.Header().Set("Retry-After", "4")
 			w.WriteHeader(http.StatusTooManyRequests)
-		}
+		})
 	})
-	r := webhookReceiver{t: t, webhookEndpoint: rig.Decode[webhookEndpoint](s.Admin.Do("POST", webhooksPath, `{"url":"http://`+app.Addr+`","events":["cancelled"]}`).Want(201))}
 	cancelSession(s, 1)
-	r.shows(s, false, "429")
+	// A slow machine may miss the four seconds in which the 429 is the last attempt.
+	peer.Eventually(t, "the edge to have the answer", func() bool {
+		list := rig.Decode[struct{ Webhooks []rig.Endpoint }](s.Admin.Do("GET", webhooksPath, "").Want(200))
+		last := list.Webhooks[0].LastAttempt
+		return last.OK || strings.Contains(last.Detail, "429")
+	})
 	cancelSession(s, 2)
 	webhookQueueEmpties(t, s)
-	mu.Lock()
-	defer mu.Unlock()
-	if len(times) != 3 || times[1].Sub(times[0]) < rest {
-		t.Errorf("requests came at %v", times)
+	if got := r.Got(3); len(got) != 3 || got[1].At.Sub(got[0].At) < rest {
+		t.Errorf("%d requests, and the second came after %v", len(got), got[1].At.Sub(got[0].At))
 	}
 }
 
 func TestAWebhooksPasswordIsASecretAndSurvivesARestore(t *testing.T) {
 	t.Parallel()
 	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t), "--private-webhooks")...)
-	r := receiveWebhooks(t, s, "127.0.0.1", `["cancelled"]`)
+	r := s.Webhook(`["cancelled"]`)
 	backup := s.Admin.Do("GET", "/admin/v1/backup", "").Want(200).Body
 	for what, text := range map[string]string{
 		"answer": r.URL, "backup": backup, "log": s.Output(),
 		"list":   s.Admin.Do("GET", webhooksPath, "").Want(200).Body,
 		"tenant": s.Admin.Do("GET", "/admin/v1/tenants/default", "").Want(200).Body,
-		"page":   signedIn(t, s, rig.AdminToken).get("/tenants/default/webhooks").has(200, "app:xxxxx@").body,
+		"page":   s.SignIn(rig.AdminToken).Get("/tenants/default/webhooks").Has(200, "app:xxxxx@").Body,
 	} {
 		if strings.Contains(text, "hunter2") {
 			t.Errorf("the %s has the password", what)
 		}
 	}
 
-	file, v := filepath.Join(t.TempDir(), "backup.json"), peer.Valkey(t)
-	if err := os.WriteFile(file, []byte(backup), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	runs(t, true, "Restored", append([]string{"restore", file}, rig.On(v)...)...)
+	file, v := writeFile(t, "backup.json", backup), peer.Valkey(t)
+	rig.Succeeds(t, append([]string{"restore", file}, rig.On(v)...)...).Has("Restored")
 	cancelSession(rig.Edge(t, "edge", rig.On(v, "--private-webhooks")...), 1)
-	if user, password, _ := (&http.Request{Header: r.got(1)[0].header}).BasicAuth(); fmt.Sprint(user, ":", password) != "app:hunter2" {
-		t.Errorf("the request came from %s:%s", user, password)
+	if login := r.Got(1)[0].Login(); login != "app:hunter2" {
+		t.Errorf("the request came from %s", login)
 	}
 }

@@ -77,13 +77,13 @@ func TestTheSandboxHasWhatsApp(t *testing.T) {
 
 func TestTheInboxPageSendsAndChecksACode(t *testing.T) {
 	t.Parallel()
-	browser, api := rig.Chromium(t), peer.Addr(peer.FreePort(t))
-	peer.Start(t, rig.Command(t, "dev", "--listen", api, "--admin-listen", "127.0.0.1:0")).WaitFor("msg=ready")
+	browser, api := rig.Chromium(t), peer.FreeAddr(t)
+	rig.Start(t, rig.Command(t, "dev", "--listen", api, "--admin-listen", "127.0.0.1:0"))
 	submit := func(form, field, value, want string) {
 		t.Helper()
 		rig.Eval[string](browser, fmt.Sprintf(`document.getElementById(%q).elements[%q].value = %q`, form, field, value))
 		browser.Do(chromedp.Click("#" + form + " button:enabled"))
-		peer.Eventually(t, "the page to say "+want, func() bool { return strings.Contains(rig.Get(browser, chromedp.TextContent("#result")), want) })
+		browser.Sees("#result", want)
 	}
 	browser.Do(chromedp.EmulateViewport(1200, 800), chromedp.Navigate("http://"+api+"/dev"), chromedp.WaitVisible("#state.live"))
 	submit("send", "channel", "whatsapp", "Sent")

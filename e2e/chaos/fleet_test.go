@@ -10,7 +10,6 @@ import (
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
-	"verifyd/prompts"
 	"verifyd/sandbox/mailbox"
 	"verifyd/sandbox/phone"
 	"verifyd/sandbox/smsc"
@@ -19,7 +18,7 @@ import (
 // codeLength is the shortest, which keeps calls short.
 const codeLength = 4
 
-var loadPrompts = sync.OnceValues(prompts.Load)
+var quiet = slog.New(slog.DiscardHandler)
 
 // compileCore fills the cache, so that ten fleets do not compile the core at once.
 var compileCore sync.Once
@@ -45,6 +44,13 @@ func (in *inbox) of(recipient string) []string {
 	return slices.Clone(in.codes[recipient])
 }
 
+// smsc starts an SMSC that fills the inbox, and returns its URL.
+func (in *inbox) smsc(t testing.TB) string {
+	centre := rig.Must(smsc.Listen(quiet, func(m smsc.Message) { in.add(m.To, rig.CodeIn(m.Text)) }))(t)
+	t.Cleanup(func() { _ = centre.Close() })
+	return centre.URL()
+}
+
 // A fleet is two edges and three gateways, each a process, and their far ends.
 type fleet struct {
 	edges              [2]*rig.Server
@@ -54,19 +60,9 @@ type fleet struct {
 	progress
 }
 
-func must[T any](value T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
-
 // proxied returns a link to the host of a URL, and the URL that leads through it.
 func proxied(t testing.TB, target string) (*peer.Link, string) {
-	u := must(url.Parse(target))(t)
+	u := rig.Must(url.Parse(target))(t)
 	link := peer.Proxy(t, u.Host)
 	u.Host = link.Addr
 	return link, u.String()
@@ -74,13 +70,8 @@ func proxied(t testing.TB, target string) (*peer.Link, string) {
 
 func startFleet(t testing.TB, storeURL string) *fleet {
 	f := &fleet{inbox: inbox{codes: map[string][]string{}}}
-	quiet := slog.New(slog.DiscardHandler)
-	centre := must(smsc.Listen(quiet, func(m smsc.Message) { f.inbox.add(m.To, rig.CodeIn(m.Text)) }))(t)
-	t.Cleanup(func() { _ = centre.Close() })
-	mail := must(mailbox.Listen(quiet, func(m mailbox.Message) { f.inbox.add(m.To, rig.CodeIn(m.Text)) }))(t)
+	mail := rig.Must(mailbox.Listen(quiet, func(m mailbox.Message) { f.inbox.add(m.To, rig.CodeIn(m.Text)) }))(t)
 	t.Cleanup(func() { _ = mail.Close() })
-	handset := must(phone.Listen(must(loadPrompts())(t), quiet, func(c phone.Call) { f.inbox.add(c.To, c.Code) }))(t)
-	t.Cleanup(func() { _ = handset.Close() })
 
 	on := func(more ...string) []string {
 		return append([]string{"--valkey", storeURL, "--secret", rig.Secret}, more...)
@@ -92,10 +83,10 @@ func startFleet(t testing.TB, storeURL string) *fleet {
 	})
 	f.edges[1] = rig.Edge(t, "edge", on()...)
 	var smpp, smtp string
-	f.smscLink, smpp = proxied(t, centre.URL())
+	f.smscLink, smpp = proxied(t, f.inbox.smsc(t))
 	f.mailLink, smtp = proxied(t, mail.URL())
 	f.sms = rig.Gateway(t, "sms", on("--smpp", smpp+"?window=64")...)
 	f.email = rig.Gateway(t, "email", on("--smtp", smtp, "--email-from", "codes@example.com")...)
-	f.voice = rig.Gateway(t, "voicegw", on("--sip", "sip:"+handset.Addr())...)
+	f.voice = rig.Gateway(t, "voicegw", on("--sip", rig.Phone(t, func(c phone.Call) { f.inbox.add(c.To, c.Code) }))...)
 	return f
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"log/slog"
 	"net/http"
 	"slices"
 	"strings"
@@ -15,7 +14,6 @@ import (
 	"verifyd/core/abi"
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
-	"verifyd/sandbox/smsc"
 )
 
 const (
@@ -35,9 +33,7 @@ func BenchmarkStoreLatency(b *testing.B) {
 
 func measureLatency(b *testing.B, roundTrip time.Duration) {
 	v, received := peer.Valkey(b), inbox{codes: map[string][]string{}}
-	centre := must(smsc.Listen(slog.New(slog.DiscardHandler), func(m smsc.Message) { received.add(m.To, rig.CodeIn(m.Text)) }))(b)
-	defer centre.Close()
-	rig.Gateway(b, "sms", rig.On(v, "--smpp", centre.URL())...)
+	rig.Gateway(b, "sms", rig.On(v, "--smpp", received.smsc(b))...)
 	link, far := proxied(b, v.URL)
 	same := rig.Edge(b, "edge", rig.On(v, "--valkey", far)...)
 	same.Configure(`{"fraud":{"guard":"off"}}`)
@@ -55,7 +51,7 @@ func measureLatency(b *testing.B, roundTrip time.Duration) {
 		answers, took := make([]string, len(bodies)), make([]time.Duration, len(bodies))
 		var requests sync.WaitGroup
 		for i, body := range bodies {
-			req := must(http.NewRequest(http.MethodPost, url, strings.NewReader(body)))(b)
+			req := rig.Must(http.NewRequest(http.MethodPost, url, strings.NewReader(body)))(b)
 			req.Header.Set("X-API-Key", rig.Key)
 			requests.Go(func() {
 				began := time.Now()

@@ -31,8 +31,8 @@ func TestCommandsKeepTheirFlagsAndDefaults(t *testing.T) {
 		commands := []string{""}
 		for i := 0; i < len(commands); i++ {
 			args := append(strings.Fields(commands[i]), "--help")
-			help := succeeds(t, r.old, args...)
-			today := flagsIn(succeeds(t, r.today, args...))
+			help := r.old.Succeeds(t, args...).Text
+			today := flagsIn(r.today.Succeeds(t, args...).Text)
 			for _, flag := range slices.Compact(flagsIn(help)) {
 				if !slices.Contains(today, flag) {
 					t.Errorf("verifyd %s has lost %s", commands[i], flag)
@@ -54,17 +54,19 @@ func TestCommandsKeepTheirFlagsAndDefaults(t *testing.T) {
 
 func TestConfigurationAndURLOptionsAreTaken(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r release) {
-		packaged := must(os.ReadFile(r.path("deploy/debian/verifyd.toml")))(t)
+		packaged := rig.Must(os.ReadFile(r.path("deploy/debian/verifyd.toml")))(t)
 		config := filepath.Join(t.TempDir(), "verifyd.toml")
-		check(t, os.WriteFile(config, regexp.MustCompile(`(?m)^#(\S+ = )`).ReplaceAll(packaged, []byte("$1")), 0o600))
+		if err := os.WriteFile(config, regexp.MustCompile(`(?m)^#(\S+ = )`).ReplaceAll(packaged, []byte("$1")), 0o600); err != nil {
+			t.Fatal(err)
+		}
 		jobKey := []string{"job-key", "--secret", rig.Secret, "--config", config}
-		if old, today := succeeds(t, r.old, jobKey...), succeeds(t, r.today, jobKey...); old != today {
+		if old, today := r.old.Succeeds(t, jobKey...).Text, r.today.Succeeds(t, jobKey...).Text; old != today {
 			t.Errorf("the job key was %s, and is %s", old, today)
 		}
 
 		pem := peer.SelfSigned(t, "127.0.0.1")
 		v := peer.Valkey(t, peer.ValkeyTLS(pem)...)
-		nobody := func() string { return peer.Addr(peer.FreePort(t)) }
+		nobody := func() string { return peer.FreeAddr(t) }
 		for _, b := range []rig.Build{r.old, r.today} {
 			b.Edge(t, "serve", "--secret", rig.Secret, "--email-from", "Acme <codes@example.com>",
 				"--valkey", v.URL+"/1?ca="+pem+"&cert="+pem+"&key="+pem+"&server_name=127.0.0.1&wait_replicas=0&wait_timeout=2s",

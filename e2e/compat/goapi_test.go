@@ -9,21 +9,26 @@ import (
 	"go/types"
 	"io"
 	"os"
+	"os/exec"
 	"strings"
 	"testing"
 
 	"verifyd/e2e/internal/rig"
+	"verifyd/internal/testonly/peer"
 )
 
 // publicPackages returns the packages of a checkout that another module can import.
 func publicPackages(t *testing.T, dir string) map[string]*types.Package {
-	listing := must(output(dir, nil, "go", "list", "-export", "-deps", "-f", "{{.ImportPath}}\t{{.Name}}\t{{.Export}}", "./...", "./core/..."))(t)
+	list := exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}}\t{{.Name}}\t{{.Export}}", "./...", "./core/...")
+	var listing strings.Builder
+	list.Dir, list.Stdout = dir, &listing
+	peer.Run(t, list)
 	exports, public := map[string]string{}, map[string]*types.Package{}
 	loader := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
-	for line := range strings.Lines(string(listing)) {
+	for line := range strings.Lines(listing.String()) {
 		f := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
 		if exports[f[0]] = f[2]; isOurs(f[0]) && !strings.Contains(f[0]+"/", "/internal/") && f[1] != "main" {
-			public[f[0]] = must(loader.Import(f[0]))(t)
+			public[f[0]] = rig.Must(loader.Import(f[0]))(t)
 		}
 	}
 	return public
@@ -45,8 +50,8 @@ func TestTheAPIComparisonKnowsEachBreak(t *testing.T) {
 	t.Parallel()
 	compile := func(source string) map[string]*types.Package {
 		files := token.NewFileSet()
-		file := must(parser.ParseFile(files, "", "package p;"+source, 0))(t)
-		return map[string]*types.Package{"verifyd/p": must(new(types.Config).Check("verifyd/p", files, []*ast.File{file}, nil))(t)}
+		file := rig.Must(parser.ParseFile(files, "", "package p;"+source, 0))(t)
+		return map[string]*types.Package{"verifyd/p": rig.Must(new(types.Config).Check("verifyd/p", files, []*ast.File{file}, nil))(t)}
 	}
 	for _, c := range [][3]string{
 		{"type a struct{ X int }; func F() a", "type B struct{ Y, X int }; func F() B", ""},

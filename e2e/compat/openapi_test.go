@@ -93,7 +93,7 @@ func (s terms) schema(at string, ref *openapi3.SchemaRef) {
 // The other tests hold today's server to today's file, tenants' settings included.
 func TestOpenAPIKeepsItsTerms(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r release) {
-		read := func(path string) terms { return termsOf(must(openapi3.NewLoader().LoadFromFile(path))(t)) }
+		read := func(path string) terms { return termsOf(rig.Must(openapi3.NewLoader().LoadFromFile(path))(t)) }
 		old, today := read(r.old.OpenAPI), read(rig.OpenAPIFile())
 		if !old.offers["POST /v1/verify/start takes application/json .channel = voice"] {
 			t.Fatal("the release's file was not understood")

@@ -1,11 +1,7 @@
 package compat
 
 import (
-	"bytes"
-	"fmt"
-	"os/exec"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"verifyd/e2e/internal/rig"
@@ -31,42 +27,5 @@ func eachRelease(t *testing.T, test func(*testing.T, release)) {
 			r.old = rig.Build{Path: r.path("bin/verifyd"), Manner: r.today.Manner}
 			test(t, r)
 		})
-	}
-}
-
-// output runs a tool in a folder, for as long as it takes.
-func output(dir string, input []byte, program string, args ...string) ([]byte, error) {
-	var stderr strings.Builder
-	cmd := exec.Command(program, args...)
-	cmd.Dir, cmd.Stdin, cmd.Stderr = dir, bytes.NewReader(input), &stderr
-	printed, err := cmd.Output()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w: %s", cmd, err, &stderr)
-	}
-	return printed, nil
-}
-
-// succeeds runs a command of verifyd, and returns what it printed.
-func succeeds(t *testing.T, b rig.Build, args ...string) string {
-	t.Helper()
-	printed, code := b.Run(t, args...)
-	if code != 0 {
-		t.Fatalf("verifyd %v: exit code %d: %s", args, code, printed)
-	}
-	return printed
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func must[T any](value T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		check(t, err)
-		return value
 	}
 }

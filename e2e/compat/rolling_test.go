@@ -83,8 +83,8 @@ func (f *fleet) shareTenants(step int) {
 		peer.Eventually(f.t, "the other edge to know a key", func() bool { return c.Do("GET", "/v1/blocks", "").Status == 200 })
 		c.Verifies(c.Start(`{"recipient":"90000000"}`).ID, "024680")
 		to := id + "@example.com"
-		c.Do("POST", twilioPath+"/Verifications", "Channel=email&To="+to, asTwilio(c)...).Want(201)
-		twilioApproves(f.t, s.With(c.Key), to, f.code(to))
+		c.TwilioCreate("Channel=email&To=" + to)
+		s.With(c.Key).TwilioApproves(to, f.code(to))
 		other.Admin.Do("PATCH", tenantsPath+"/"+id, `{"revoked":true}`).Want(200)
 		peer.Eventually(f.t, "the first edge to refuse the key", func() bool { return s.With(c.Key).Do("GET", "/v1/blocks", "").Status == 401 })
 	}
@@ -110,7 +110,7 @@ func roll(t *testing.T, r release, order []string) {
 		f.start(r.old, role)
 	}
 	f.edges[0].Configure(`{"fraud":{"guard":"off"}}`)
-	secret := f.addWebhook(f.edges[0], "default")
+	app := f.edges[0].WebhookAt("default", plainHookURL, "null")
 	f.edges[1].Restart() // It would take up to 3 s to learn of the webhook.
 
 	// Every third person keeps the code until the upgrade is over.
@@ -170,7 +170,7 @@ func roll(t *testing.T, r release, order []string) {
 		if codes := slices.Compact(f.codes(p.to)); len(codes) != 1 {
 			t.Errorf("%s got the codes %q", p.to, codes)
 		}
-		f.hook(secret, p.id, "verified", true)
+		app.Answered(204, p.id, "verified")
 	}
 	type usage struct{ Sessions, Verified int }
 	t.Logf("%d codes were verified", len(all))

@@ -23,7 +23,8 @@ const everySetting = `{"sms_sender":"Shop","default_region":"NO","caller_id":"+4
 
 // A shop is a tenant with something of every kind, all of it at rest.
 type shop struct {
-	key, revokedKey, dashboardKey, closedKey, secret string
+	key, revokedKey, dashboardKey, closedKey string
+	app                                      *rig.Webhook
 	// sessions holds ids by what happened to them.
 	sessions map[string]string
 	// These hold the release's answers, by path.
@@ -51,7 +52,7 @@ func openShop(w *world, s *rig.Server) *shop {
 	for i := range 45 {
 		c.Start(fmt.Sprintf(`{"recipient":"+923001234%03d","ttl_seconds":800}`, i))
 	}
-	p := &shop{key: c.Key, closedKey: s.Tenant("closed", `{}`).Key, secret: w.addWebhook(s, "shop"), sessions: map[string]string{}}
+	p := &shop{key: c.Key, closedKey: s.Tenant("closed", `{}`).Key, app: s.WebhookAt("shop", plainHookURL, "null"), sessions: map[string]string{}}
 	s.Admin.Do("PATCH", tenantsPath+"/closed", `{"name":"Closed down","revoked":true}`).Want(200)
 	newKey := func(body string) struct{ ID, Key string } {
 		return rig.Decode[struct{ ID, Key string }](s.Admin.Do("POST", shopPath+"/keys", body).Want(201))
@@ -59,7 +60,7 @@ func openShop(w *world, s *rig.Server) *shop {
 	revoked := newKey(`{"name":"leaked"}`)
 	s.Admin.Do("DELETE", shopPath+"/keys/"+revoked.ID, "").Want(200)
 	p.revokedKey, p.dashboardKey = revoked.Key, newKey(`{"kind":"dashboard"}`).Key
-	w.publish(c.Do("POST", "/v1/domains", `{"domain":"shop.test"}`).Want(201))
+	w.dns.Set(rig.Decode[rig.Domain](c.Do("POST", "/v1/domains", `{"domain":"shop.test"}`).Want(201)).Zone()...)
 	c.Do("POST", "/v1/domains/shop.test/verify", "").Want(200)
 	c.Do("POST", "/v1/domains", `{"domain":"unproven.test"}`).Want(201)
 
@@ -75,13 +76,12 @@ func openShop(w *world, s *rig.Server) *shop {
 	for range 5 {
 		c.Check(p.sessions["locked"], rig.Wrong(w.code("+4791000003")))
 	}
-	c.Do("DELETE", "/v1/verify/sessions/"+p.sessions["cancelled"], "").Want(200)
+	c.Cancel(p.sessions["cancelled"])
 	c.Do("POST", "/v1/verify/resend", `{"session_id":"`+p.sessions["resent"]+`"}`).Want(200)
 	w.smsc.Send("deliver_sm", fmt.Sprintf(undeliv, "4791000006", c.Session(p.sessions["undelivered"]).Deliveries[0].Reference))
 	c.Becomes(p.sessions["undelivered"], "failed")
 	for _, to := range spellings {
-		channel := map[bool]string{true: "email", false: "sms"}[strings.Contains(to, "@")]
-		c.Do("POST", twilioPath+"/Verifications", "Channel="+channel+"&To="+url.QueryEscape(to), asTwilio(c)...).Want(201)
+		c.TwilioCreate("Channel=" + rig.ChannelOf(to) + "&To=" + url.QueryEscape(to))
 	}
 	peer.Eventually(w.t, "the pumping guard's block", func() bool { return strings.Contains(c.Do("GET", "/v1/blocks", "").Body, "+923001234") })
 	peer.Eventually(w.t, "every send's outcome", func() bool {
@@ -130,7 +130,7 @@ func (p *shop) worksOn(w *world, s *rig.Server) {
 	c := s.With(p.key)
 	id := c.Start(`{"recipient":"90000000"}`).ID
 	c.Verifies(id, "024680")
-	w.hook(p.secret, id, "verified", true)
+	p.app.Answered(204, id, "verified")
 	for _, body := range []string{`{"recipient":"+4798000000"}`, `{"recipient":"+4520123456"}`, `{"channel":"email","recipient":"Bad@example.com"}`} {
 		c.Do("POST", "/v1/verify/start", body).Refused(403, "blocked")
 	}
@@ -169,12 +169,8 @@ func (p *shop) sessionsGoOn(w *world, s *rig.Server) {
 		c.Checks(p.sessions[name], "000000", rig.Verdict{Status: "failed", Error: want})
 	}
 	for _, to := range spellings {
-		twilioApproves(t, c, url.QueryEscape(to), w.code(to))
+		c.TwilioApproves(to, w.code(to))
 	}
-	if got := c.Do("POST", "/v1/verify/start", `{"recipient":"+4791000005"}`).Refused(429, "rate_limited"); got.Reason != "recipient_sends" {
-		t.Errorf("a third send: %+v", got)
-	}
-	if got := c.Do("POST", "/v1/verify/start", `{"recipient":"+923001234999"}`).Refused(403, "blocked"); got.Reason != "pumping_guard" {
-		t.Errorf("a send to the blocked prefix: %+v", got)
-	}
+	c.Do("POST", "/v1/verify/start", `{"recipient":"+4791000005"}`).Stopped(429, "recipient_sends")
+	c.Do("POST", "/v1/verify/start", `{"recipient":"+923001234999"}`).Stopped(403, "pumping_guard")
 }

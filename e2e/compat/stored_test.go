@@ -30,24 +30,24 @@ func TestWhatWasStoredOpensWhole(t *testing.T) {
 				}
 
 				s := serve(r.old, store, w.gatewayFlags()...)
-				work.begin(w, s)
+				work.begin(s)
 				shop := openShop(w, s)
 				work.leaveReceipts(s)
 				s.Stop()
 				s = serve(r.old, store) // With no gateway, jobs stay in their queues.
-				work.leaveQueues(w, s)
+				work.leaveQueues(s)
 				shop.remember(s)
 				s.Stop()
-				succeeds(t, r.old, append([]string{"backup", backup}, store...)...)
+				r.old.Succeeds(t, append([]string{"backup", backup}, store...)...)
 
-				w.appDown.Store(false)
+				work.app.Answer(204, "")
 				s = serve(r.today, store, w.gatewayFlags()...)
 				shop.isAsItWas(t, s, shop.inBackup, shop.notInBackup)
 				shop.worksOn(w, s)
 				shop.sessionsGoOn(w, s)
 
 				fresh := stores[other](t)
-				succeeds(t, r.today, append([]string{"restore", backup}, fresh...)...)
+				r.today.Succeeds(t, append([]string{"restore", backup}, fresh...)...)
 				restored := serve(r.today, fresh, w.gateways["email"]...)
 				shop.isAsItWas(t, restored, shop.inBackup)
 				shop.worksOn(w, restored)
@@ -59,14 +59,15 @@ func TestWhatWasStoredOpensWhole(t *testing.T) {
 
 // underWay is the unfinished work of the tenant "busy".
 type underWay struct {
-	key, secret string
+	key string
+	app *rig.Webhook
 	// swedish is an SMSC whose first message gets the id of the parked receipt.
 	swedish  *peer.SMSCServer
 	parkedAt time.Time
 	// These are ids of sessions.
 	expiring, awaitsReceipt, receiptParked, fallsBack, unannounced string
 	queued                                                         map[string]string
-	refused                                                        hook
+	refused                                                        rig.Event
 }
 
 const (
@@ -80,9 +81,9 @@ func (u *underWay) routes(w *world) []string {
 }
 
 // begin starts what takes longest, the shortest life that a session can have.
-func (u *underWay) begin(w *world, s *rig.Server) {
+func (u *underWay) begin(s *rig.Server) {
 	c := s.Tenant("busy", `{"sms_sender":"Busy"}`)
-	u.key, u.secret = c.Key, w.addWebhook(s, "busy")
+	u.key, u.app = c.Key, s.WebhookAt("busy", plainHookURL, "null")
 	u.expiring = c.Start(`{"recipient":"+4792000001","ttl_seconds":60}`).ID
 }
 
@@ -96,7 +97,7 @@ func (u *underWay) leaveReceipts(s *rig.Server) {
 	u.swedish.Received("deliver_sm_resp", 1)
 }
 
-func (u *underWay) leaveQueues(w *world, s *rig.Server) {
+func (u *underWay) leaveQueues(s *rig.Server) {
 	c := s.With(u.key)
 	u.queued = map[string]string{}
 	for channel, to := range map[string]string{"sms": "+4792000003", "voice": "+4792000004", "email": "queued@example.com"} {
@@ -105,10 +106,10 @@ func (u *underWay) leaveQueues(w *world, s *rig.Server) {
 	u.receiptParked = c.Start(`{"recipient":"+46701234567","ttl_seconds":900}`).ID
 	u.fallsBack = c.Start(`{"recipient":"+4792000005","ttl_seconds":900,
 		"fallback":[{"channel":"email","after_seconds":10,"recipient":"later@example.com"}]}`).ID
-	w.appDown.Store(true)
+	u.app.Answer(503, "")
 	u.unannounced = c.Start(`{"recipient":"+4792000006"}`).ID
-	c.Do("DELETE", "/v1/verify/sessions/"+u.unannounced, "").Want(200)
-	u.refused = w.hook(u.secret, u.unannounced, "cancelled", false)
+	c.Cancel(u.unannounced)
+	u.refused = u.app.Answered(503, u.unannounced, "cancelled")
 }
 
 func (u *underWay) isFinished(w *world, s *rig.Server) {
@@ -117,10 +118,10 @@ func (u *underWay) isFinished(w *world, s *rig.Server) {
 		c.Verifies(id, w.code(to))
 	}
 	c.Verifies(u.fallsBack, w.code("later@example.com"))
-	if got := w.hook(u.secret, u.unannounced, "cancelled", true); got.header.Get("webhook-id") != u.refused.header.Get("webhook-id") {
+	if got := u.app.Answered(204, u.unannounced, "cancelled"); got.Header.Get("webhook-id") != u.refused.Header.Get("webhook-id") {
 		t.Error("the pending webhook came with another id")
 	} else {
-		keepsAll(t, "the pending webhook", string(u.refused.body), string(got.body), nil)
+		keepsAll(t, "the pending webhook", u.refused.Body, got.Body, nil)
 	}
 
 	reference := c.Session(u.awaitsReceipt).Deliveries[0].Reference
@@ -137,5 +138,5 @@ func (u *underWay) isFinished(w *world, s *rig.Server) {
 		c.Becomes(u.receiptParked, "failed")
 	}
 	time.Sleep(time.Until(c.Session(u.expiring).ExpiresAt))
-	w.hook(u.secret, u.expiring, "expired", true)
+	u.app.Answered(204, u.expiring, "expired")
 }

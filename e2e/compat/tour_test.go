@@ -47,7 +47,7 @@ func tour(t *testing.T, s *rig.Server) (stops []stop) {
 	admin("PATCH "+shopPath+"/keys/"+key, `{"name":"b"}`)
 	admin("DELETE "+shopPath+"/keys/"+key, "")
 	admin("POST "+shopPath+"/sms-preview", `{"locale":"en"}`)
-	hook := admin("POST "+shopPath+"/webhooks", `{"url":"http://`+peer.Addr(peer.FreePort(t))+`","events":["expired"]}`).ID
+	hook := admin("POST "+shopPath+"/webhooks", `{"url":"http://`+peer.FreeAddr(t)+`","events":["expired"]}`).ID
 	admin("GET "+shopPath+"/webhooks", "")
 	admin("DELETE "+shopPath+"/webhooks/"+hook, "")
 	c := s.With(rig.Decode[struct{ Key string }](s.Admin.Do("POST", shopPath+"/keys", "").Want(201)).Key)
@@ -88,12 +88,12 @@ func tour(t *testing.T, s *rig.Server) (stops []stop) {
 	visit(c, "GET /v1/verify/status/"+id, "")
 
 	twilio := func(method, path, form string) names {
-		return visit(c, method+" "+twilioPath+path, form, asTwilio(c)...)
+		return visit(c, method+" "+rig.TwilioPath+path, form, c.TwilioLogin()...)
 	}
 	for _, last := range []string{"check", "Status=canceled", "Status=approved"} {
 		to := "To=" + last[len(last)-5:] + "@example.com"
 		sid := twilio("POST", "/Verifications", to+"&Channel=email&Locale=da").SID
-		id := sid[2:10] + "-" + sid[10:14] + "-" + sid[14:18] + "-" + sid[18:22] + "-" + sid[22:]
+		id := rig.SessionOfSID(sid)
 		c.Becomes(id, "delivered")
 		twilio("GET", "/Verifications/"+sid, "")
 		if last == "check" {
@@ -124,7 +124,7 @@ var metricSeries = regexp.MustCompile(`(?m)^# TYPE verifyd_.*|^(verifyd_\w+)\{(.
 
 // metricsOf returns the names of a server's metrics, with their types and their labels' names.
 func metricsOf(s *rig.Server) (terms []string) {
-	for _, m := range metricSeries.FindAllStringSubmatch(s.Admin.Do("GET", "/metrics", "").Want(200).Body, -1) {
+	for _, m := range metricSeries.FindAllStringSubmatch(s.Metrics(), -1) {
 		if m[1] == "" {
 			terms = append(terms, m[0])
 		}
@@ -174,9 +174,9 @@ func TestAnAppGetsTheSameAnswers(t *testing.T) {
 }
 
 func visitsEveryRoute(t *testing.T, r release, stops []stop) {
-	doc, visited := must(rig.Spec(r.old.OpenAPI))(t), map[string]bool{}
+	doc, visited := rig.Must(rig.Spec(r.old.OpenAPI))(t), map[string]bool{}
 	for _, s := range stops {
-		route := rig.FindRoute(doc, must(http.NewRequest(s.method, s.path, nil))(t))
+		route := rig.FindRoute(doc, rig.Must(http.NewRequest(s.method, s.path, nil))(t))
 		visited[route.Method+" "+route.Path] = true
 	}
 	for path, item := range doc.Paths.Map() {

@@ -1,7 +1,7 @@
 package compat
 
 import (
-	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,9 +11,8 @@ import (
 
 func TestNoticesAndPasswordsInAMixedFleet(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r release) {
-		w, v := newWorld(t), peer.Valkey(t)
-		w.appURL = strings.Replace(w.appURL, "//", "//app:hunter2@", 1)
-		flags := rig.On(v, w.edgeFlags()...)
+		v := peer.Valkey(t)
+		flags := rig.On(v, "--private-webhooks")
 		hides := func(what, text string) {
 			if strings.Contains(text, "hunter2") || !strings.Contains(text, "app:xxxxx@") {
 				t.Errorf("the %s is %s", what, text)
@@ -21,42 +20,42 @@ func TestNoticesAndPasswordsInAMixedFleet(t *testing.T) {
 		}
 		cancel := func(s *rig.Server, recipient string) string {
 			id := s.Start(`{"recipient":"` + recipient + `","metadata":{"a":1}}`).ID
-			s.Do("DELETE", "/v1/verify/sessions/"+id, "").Want(200)
+			s.Cancel(id)
 			return id
 		}
 		old := r.old.Edge(t, "edge", flags...)
-		w.addWebhook(old, "default")
-		w.addWebhook(old, "default")
-		hides("backup of the old store", succeeds(t, r.today, append([]string{"backup"}, rig.On(v)...)...))
+		const url = "http://app:hunter2@127.0.0.1:PORT"
+		apps := []*rig.Webhook{old.WebhookAt("default", url, "null"), old.WebhookAt("default", url, "null")}
+		answer := func(status int) {
+			for _, app := range apps {
+				app.Answer(status, "")
+			}
+		}
+		hides("backup of the old store", r.today.Succeeds(t, append([]string{"backup"}, rig.On(v)...)...).Text)
 
 		// Each edge queues notices while the app is down, and the old one stays with them.
-		w.appDown.Store(true)
+		answer(503)
 		today := r.today.Edge(t, "edge", flags...)
 		hides("list", today.Admin.Do("GET", tenantsPath+"/default/webhooks", "").Want(200).Body)
 		peer.Eventually(t, "a backup without the secret to keep the password", func() bool {
-			return strings.Count(succeeds(t, r.today, "backup", "--valkey", v.URL), "sealed_url") == 2
+			return strings.Count(r.today.Succeeds(t, "backup", "--valkey", v.URL).Text, "sealed_url") == 2
 		})
 		ofOld, ofToday := cancel(old, "+4791000001"), cancel(today, "+4791000002")
 		today.Stop()
-		w.appDown.Store(false)
+		answer(204)
 		arrives := func(session string) {
-			peer.Eventually(t, "both endpoints' events", func() bool {
-				w.mu.Lock()
-				defer w.mu.Unlock()
-				ids := map[string]bool{}
-				for _, h := range w.hooks {
-					if _, password, _ := (&http.Request{Header: h.header}).BasicAuth(); password != "hunter2" || !strings.Contains(string(h.body), `{"a":1}`) {
-						t.Fatalf("the app got %v %s", h.header, h.body)
-					}
-					if h.taken && strings.Contains(string(h.body), session) {
-						ids[h.header.Get("Webhook-Id")] = true
-					}
-				}
-				return len(ids) == 2
-			})
+			first, second := apps[0].Answered(204, session, "cancelled"), apps[1].Answered(204, session, "cancelled")
+			if id := first.Header.Get("Webhook-Id"); id == second.Header.Get("Webhook-Id") {
+				t.Errorf("both endpoints got the id %s", id)
+			}
 		}
 		arrives(ofOld)
 		today.Restart()
 		arrives(ofToday)
+		for _, e := range slices.Concat(apps[0].Got(2), apps[1].Got(2)) {
+			if e.Login() != "app:hunter2" || string(e.Data.Metadata) != `{"a":1}` {
+				t.Errorf("the app got %v %s", e.Header, e.Body)
+			}
+		}
 	})
 }

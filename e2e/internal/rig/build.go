@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -54,4 +55,67 @@ func (b Build) Run(t testing.TB, args ...string) (output string, code int) {
 	p := peer.Start(t, b.Command(t, args...))
 	code = p.Wait()
 	return p.Output(), code
+}
+
+var ready = regexp.MustCompile(`msg"?[=:]"?ready`)
+
+// Start runs a Command that serves, and waits until its log, in either format, says that it is ready.
+func Start(t testing.TB, cmd *exec.Cmd) *peer.Process {
+	t.Helper()
+	p := peer.Start(t, cmd)
+	p.Until("the word ready", func() bool { return ready.MatchString(p.Output()) })
+	return p
+}
+
+// A Printout is what a command has printed.
+type Printout struct {
+	Text string
+
+	t testing.TB
+}
+
+// Succeeds runs a command, and ends the test unless its exit code is 0.
+func Succeeds(t testing.TB, args ...string) Printout {
+	t.Helper()
+	return Build{}.Succeeds(t, args...)
+}
+
+// Succeeds is the function Succeeds for this build.
+func (b Build) Succeeds(t testing.TB, args ...string) Printout {
+	t.Helper()
+	return b.exits(t, 0, args)
+}
+
+// Fails runs a command, and ends the test unless its exit code is 1.
+func Fails(t testing.TB, args ...string) Printout {
+	t.Helper()
+	return Build{}.exits(t, 1, args)
+}
+
+func (b Build) exits(t testing.TB, want int, args []string) Printout {
+	t.Helper()
+	output, code := b.Run(t, args...)
+	if code != want {
+		t.Fatalf("verifyd %v: exit code %d, want %d:\n%s", args, code, want, output)
+	}
+	return Printout{output, t}
+}
+
+// Has fails the test unless each of the texts was printed.
+func (p Printout) Has(texts ...string) Printout {
+	p.t.Helper()
+	Has(p.t, p.Text, texts...)
+	return p
+}
+
+// Lacks fails the test if any of the texts was printed.
+func (p Printout) Lacks(texts ...string) {
+	p.t.Helper()
+	Lacks(p.t, p.Text, texts...)
+}
+
+// JobKey returns the job key of Secret.
+func JobKey(t testing.TB) string {
+	t.Helper()
+	return strings.TrimSpace(Succeeds(t, "job-key", "--secret", Secret).Text)
 }

@@ -37,13 +37,6 @@ func NewClient(t testing.TB, url, key string) *Client {
 	return &Client{URL: url, Key: key, t: t, http: &http.Client{Transport: transport, Timeout: peer.Patience}}
 }
 
-// For returns the same client for a subtest.
-func (c *Client) For(t testing.TB) *Client {
-	other := NewClient(t, c.URL, c.Key)
-	other.manner = c.manner
-	return other
-}
-
 // With returns the same client with another credential.
 func (c *Client) With(key string) *Client {
 	other := *c
@@ -126,6 +119,14 @@ func (a Answer) Refused(status int, code string) Refusal {
 		a.t.Fatalf("answer %s, want the error %s", a.Body, code)
 	}
 	return r
+}
+
+// Stopped ends the test unless a fraud rule (403) or a limit (429) has refused for the reason.
+func (a Answer) Stopped(status int, reason string) {
+	a.t.Helper()
+	if r := a.Refused(status, map[int]string{403: "blocked", 429: "rate_limited"}[status]); r.Reason != reason {
+		a.t.Fatalf("answer %s, want the reason %s", a.Body, reason)
+	}
 }
 
 // Decode returns an answer's JSON body.

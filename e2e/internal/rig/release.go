@@ -37,18 +37,13 @@ func Checkout(t testing.TB, commit string) string {
 	if err := os.MkdirAll(filepath.Dir(dir), 0o755); err != nil {
 		t.Fatal(err)
 	}
-	work, err := os.MkdirTemp(filepath.Dir(dir), "building")
-	if err != nil {
-		t.Fatal(err)
-	}
+	work := Must(os.MkdirTemp(filepath.Dir(dir), "building"))(t)
 	defer os.RemoveAll(work)
 	unpack := exec.Command(peer.Program(t, "tar"), "-xf", "-", "--exclude=*_test.go")
 	unpack.Stdin = bytes.NewReader(source)
 	for _, step := range []*exec.Cmd{unpack, exec.Command(peer.Program(t, "make"), "build", "VERSION="+commit, "BIN=bin/verifyd")} {
 		step.Dir = work
-		if printed, err := step.CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v: %s", step, err, printed)
-		}
+		peer.Run(t, step)
 	}
 	if err := os.Rename(work, dir); err != nil && !os.IsExist(err) { // Another run may have been first.
 		t.Fatal(err)

@@ -1,12 +1,12 @@
 // Package rig runs the built verifyd as its users do, and talks to it over HTTP.
 // Every answer is checked against the OpenAPI file that the server itself serves.
+// The rig also plays those around it: a person at the dashboard, an app that takes webhooks, and a phone.
 package rig
 
 import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"syscall"
 	"testing"
 
@@ -48,7 +48,7 @@ func Edge(t testing.TB, command string, args ...string) *Server {
 // Edge is the function Edge for this build.
 func (b Build) Edge(t testing.TB, command string, args ...string) *Server {
 	t.Helper()
-	api, admin := peer.Addr(peer.FreePort(t)), peer.Addr(peer.FreePort(t))
+	api, admin := peer.FreeAddr(t), peer.FreeAddr(t)
 	s := b.start(t, append([]string{
 		command, "--listen", api, "--admin-listen", admin, "--api-key", Key, "--admin-token", AdminToken, "--sms-sender", "Acme",
 	}, args...))
@@ -63,7 +63,7 @@ func Dev(t testing.TB, args ...string) *Server {
 	return Edge(t, "dev", args...)
 }
 
-// Gateway starts sms, voicegw or email as its own process.
+// Gateway starts sms, whatsapp, voicegw or email as its own process.
 func Gateway(t testing.TB, command string, args ...string) *Server {
 	t.Helper()
 	return Build{}.Gateway(t, command, args...)
@@ -97,8 +97,7 @@ func (s *Server) Restart(more ...string) {
 		s.Kill()
 	}
 	s.args = append(s.args, more...)
-	s.Process = peer.Start(s.t, s.build.Command(s.t, s.args...))
-	s.WaitFor("msg=ready")
+	s.Process = Start(s.t, s.build.Command(s.t, s.args...))
 	if s.Client != nil {
 		s.http.CloseIdleConnections()
 		s.Admin.http.CloseIdleConnections()
@@ -112,32 +111,4 @@ func (s *Server) Stop() {
 	if code := s.Wait(); code != 0 {
 		s.t.Fatalf("exit code %d after SIGTERM", code)
 	}
-}
-
-// CLI runs a management command against the server and expects it to succeed.
-// It returns standard output.
-func (s *Server) CLI(args ...string) string {
-	s.t.Helper()
-	var stdout strings.Builder
-	cmd := s.build.Command(s.t, append(args, "--admin-listen", s.Admin.URL, "--admin-token", AdminToken)...)
-	cmd.Stdout = &stdout
-	p := peer.Start(s.t, cmd)
-	if code := p.Wait(); code != 0 {
-		s.t.Fatalf("verifyd %v: exit code %d: %s", args, code, p.Output())
-	}
-	return stdout.String()
-}
-
-// Tenant creates a tenant with a JSON object of settings, and returns a client with its key.
-func (s *Server) Tenant(id, settings string) *Client {
-	s.t.Helper()
-	s.Admin.Do("POST", "/admin/v1/tenants", `{"id":"`+id+`","settings":`+settings+`}`).Want(201)
-	created := Decode[struct{ Key string }](s.Admin.Do("POST", "/admin/v1/tenants/"+id+"/keys", "").Want(201))
-	return s.With(created.Key)
-}
-
-// Configure merges a JSON object into the default tenant's settings.
-func (s *Server) Configure(settings string) {
-	s.t.Helper()
-	s.Admin.Do("PATCH", "/admin/v1/tenants/default", `{"settings":`+settings+`}`).Want(200)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"regexp"
+	"strings"
 	"time"
 
 	"verifyd/internal/testonly/peer"
@@ -13,6 +14,7 @@ import (
 type Session struct {
 	ID              string          `json:"session_id"`
 	Channel         string          `json:"channel"`
+	Locale          string          `json:"locale"`
 	Status          string          `json:"status"`
 	Recipient       string          `json:"recipient"`
 	CreatedAt       time.Time       `json:"created_at"`
@@ -38,6 +40,14 @@ type Verdict struct {
 	Status            string `json:"status"`
 	Error             string `json:"error"`
 	AttemptsRemaining int    `json:"attempts_remaining"`
+}
+
+// ChannelOf returns the channel that suits a number or a mail address.
+func ChannelOf(recipient string) string {
+	if strings.Contains(recipient, "@") {
+		return "email"
+	}
+	return "sms"
 }
 
 // Start starts a session from a JSON body.
@@ -67,6 +77,12 @@ func (c *Client) Checks(id, code string, want Verdict) {
 func (c *Client) Verifies(id, code string) {
 	c.t.Helper()
 	c.Checks(id, code, Verdict{Status: "verified"})
+}
+
+// Cancel cancels a session.
+func (c *Client) Cancel(id string) Session {
+	c.t.Helper()
+	return Decode[Session](c.Do("DELETE", "/v1/verify/sessions/"+id, "").Want(200))
 }
 
 // Session reads a session.
