@@ -1,21 +1,12 @@
 package e2e
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
 )
-
-func writeFile(t *testing.T, name, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	overwrite(t, path, text)
-	return path
-}
 
 func TestConfigFileSavedOnWindows(t *testing.T) {
 	t.Parallel()
@@ -76,12 +67,5 @@ func TestWrongSettingStopsStartUp(t *testing.T) {
 		if output, code := rig.Run(t, args...); code == 0 || !strings.Contains(output, c.words) || strings.Contains(output, password) {
 			t.Errorf("verifyd %s: exit code %d, want %q in:\n%s", c.args, code, c.words, output)
 		}
-	}
-}
-
-func overwrite(t *testing.T, path, text string) {
-	t.Helper()
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
 	}
 }

@@ -38,14 +38,3 @@ func TestCustomCodeArrivesAndItsCallerReportsSuccess(t *testing.T) {
 	}
 	s.Verifies(drawn, s.Code(drawn))
 }
-
-func TestOnlyCertainLandlinesAreKeptFromSMS(t *testing.T) {
-	t.Parallel()
-	s := rig.Dev(t)
-	s.Configure(`{"landline_sms":"call"}`)
-	for to, want := range map[string]string{"+4722123456": "voice", "+442079460000": "voice", "+4740000001": "sms", "+12025550123": "sms", "+4712345678": "sms"} {
-		if got := s.Start(`{"recipient":"` + to + `"}`).Channel; got != want {
-			t.Errorf("%s gets %s, want %s", to, got, want)
-		}
-	}
-}

@@ -77,7 +77,7 @@ func TestDashboardInABrowser(t *testing.T) {
 	b.Sees(".tiles .big", fmt.Sprintf("%d,%03d", sessions/1000, sessions%1000))
 	b.Inspect("overview")
 	rig.Eval[string](b, `document.styleSheets[0].cssRules[0].style.colorScheme = "dark"`)
-	if color := rig.Eval[string](b, `getComputedStyle(document.Body).backgroundColor`); color != "rgb(15, 18, 24)" {
+	if color := rig.Eval[string](b, `getComputedStyle(document.body).backgroundColor`); color != "rgb(15, 18, 24)" {
 		t.Errorf("the dark page is %s", color)
 	}
 	b.Inspect("dark")

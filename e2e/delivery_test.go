@@ -10,31 +10,6 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-// withJobKey is rig.On without the secret, to show that a gateway needs only the job key.
-func withJobKey(t *testing.T, v *peer.ValkeyServer, more ...string) []string {
-	return append([]string{"--valkey", v.URL, "--job-key", rig.JobKey(t)}, more...)
-}
-
-func TestCallToBaresipInEachLanguage(t *testing.T) {
-	t.Parallel()
-	for locale, voice := range map[string]string{"en": "en", "no": "nb", "sv": "sv", "da": "da", "fi": "fi"} {
-		t.Run(locale, func(t *testing.T) {
-			t.Parallel()
-			v, phone := peer.Valkey(t), peer.Baresip(t, peer.BaresipOptions{})
-			s := rig.Edge(t, "edge", rig.On(v)...)
-			rig.Gateway(t, "voicegw", withJobKey(t, v, "--sip", "sip:"+phone.Addr, "--caller-id", "+47 21 53 50 30")...)
-
-			id := s.Start(`{"channel":"voice","recipient":"+4712345678","locale":"` + locale + `"}`).ID
-			call := phone.WaitCall()
-			if call.Caller != "+4721535030" {
-				t.Errorf("the caller was %s", call.Caller)
-			}
-			s.Becomes(id, "delivered")
-			s.Verifies(id, codeHeard(t, voice, call.Recording))
-		})
-	}
-}
-
 // firstWords start the message of each locale.
 var firstWords = map[string]string{
 	"en": "Your verification code is", "nb": "Bekreftelseskoden din er", "sv": "Din verifieringskod är",

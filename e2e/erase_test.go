@@ -14,10 +14,7 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-const (
-	erasePath  = "/v1/recipients/erase"
-	unlockPath = "/admin/v1/tenants/default/recipients/unlock"
-)
+const erasePath = "/v1/recipients/erase"
 
 type erased struct {
 	Recipient   string
@@ -180,7 +177,7 @@ func TestSupportLiftsALockAndATenantErases(t *testing.T) {
 	lock()
 	s.Do("POST", "/v1/recipients/unlock", `{"recipient":"kari+shop@example.com"}`).Want(404)
 	for _, want := range []string{`"was_locked":true`, `"was_locked":false`} {
-		if got := s.Admin.Do("POST", unlockPath, `{"recipient":" Kari+shop@Example.com"}`).Want(200).Body; !strings.Contains(got, want) {
+		if got := s.Admin.Do("POST", "/admin/v1/tenants/default/recipients/unlock", `{"recipient":" Kari+shop@Example.com"}`).Want(200).Body; !strings.Contains(got, want) {
 			t.Errorf("%s, want %s", got, want)
 		}
 	}

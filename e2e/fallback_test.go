@@ -8,27 +8,6 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-const resendPath = "/v1/verify/resend"
-
-func TestResend(t *testing.T) {
-	t.Parallel()
-	s := rig.Dev(t)
-	id := s.Start(plainSMS).ID
-	body := `{"session_id":"` + id + `"}`
-	s.Do("POST", resendPath, body).Stopped(429, "resend_cooldown")
-	s.Configure(`{"limits":{"resend_cooldown_seconds":0}}`)
-	s.Do("POST", resendPath, body).Want(200)
-	if got := rig.Decode[rig.Session](s.Do("POST", resendPath, `{"session_id":"`+id+`","channel":"voice"}`).Want(200)); got.Channel != "voice" {
-		t.Errorf("%+v", got)
-	}
-	got := s.Inbox(id, 3)
-	if got[1].Code != got[0].Code || got[2].Code != got[0].Code || got[2].Channel != "voice" {
-		t.Errorf("%+v", got)
-	}
-	s.Verifies(id, got[0].Code)
-	s.Do("POST", resendPath, body).Refused(409, "not_resendable")
-}
-
 func TestFailuresWalkTheChain(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)

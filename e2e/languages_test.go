@@ -119,3 +119,18 @@ func TestTheDashboardEditsOneLanguageAtATime(t *testing.T) {
 	v.Post("/tenants/default/messages", "language", "pt-BR", "named_templates.pay.pt-BR", "Pague {code}", "email_templates.pt-BR.subject", "Olá").Has(200, "Saved", "Pague 123456", "Olá")
 	v.Get("/tenants/default/messages").Has(200, "Kept 123456", "?language=pt-BR")
 }
+
+func TestAStartNamesItsLanguageAppAndTemplate(t *testing.T) {
+	t.Parallel()
+	s := rig.Dev(t)
+	s.Configure(`{"named_templates":{"pay":{"de":"Zahlung bestätigen: {code}"}}}`)
+	for _, c := range []struct{ fields, locale, words string }{
+		{`"locale":"auto","app_name":"Kiosk"`, "nb", "Kiosk"},
+		{`"locale":"de-AT, en;q=0.5","template":"pay"`, "de", "Zahlung"},
+	} {
+		got := s.Start(`{"recipient":"+4740000001",` + c.fields + `}`)
+		if text := s.Inbox(got.ID, 1)[0].Text; got.Locale != c.locale || !strings.Contains(text, c.words) {
+			t.Errorf("%s gives %q in %s", c.fields, text, got.Locale)
+		}
+	}
+}

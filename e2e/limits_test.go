@@ -2,9 +2,8 @@ package e2e
 
 import (
 	"fmt"
-	"strings"
+	"maps"
 	"testing"
-	"time"
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
@@ -32,36 +31,6 @@ func TestRefusedSendsLeaveRoomForAnother(t *testing.T) {
 	s.Start(`{"channel":"voice","recipient":"+4712340486"}`)
 }
 
-func TestRefusedResendsAreNotCounted(t *testing.T) {
-	t.Parallel()
-	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t))...)
-	s.Configure(`{"limits":{"resend_cooldown_seconds":2}}`)
-	id := s.Start(`{"recipient":"+4712345678","fallback":[{"channel":"email","recipient":"kari@example.com"}]}`).ID
-	sent := 0
-	peer.Eventually(t, "the cooldown", func() bool {
-		sent = inParallel(6, func(int) int { return s.Do("POST", resendPath, `{"session_id":"`+id+`","channel":"email"}`).Status })[200]
-		return sent > 0
-	})
-	if got := inParallel(6, func(int) int { return s.Do("POST", startPath, startBody("kari@example.com")).Status }); got[200] != 5-sent {
-		t.Errorf("%v after %d resends", got, sent)
-	}
-}
-
-func TestResendsKeepToTheirChannelsAddress(t *testing.T) {
-	t.Parallel()
-	s := rig.Dev(t)
-	s.Configure(`{"limits":{"resend_cooldown_seconds":0},"fraud":{"blocked_recipients":["bad@example.com"]}}`)
-	// A refused step makes the next due at once, so it is the last.
-	for channel, rest := range map[string]string{"sms": `"kari@example.com"},{"channel":"sms","recipient":"+4722334455"`, "": `"bad@example.com"`} {
-		id := s.Start(`{"recipient":"+4791234567","fallback":[{"channel":"email","after_seconds":1,"recipient":` + rest + `}]}`).ID
-		peer.Eventually(t, "the first step", func() bool { return len(s.Session(id).Deliveries) > 1 })
-		s.Do("POST", resendPath, `{"session_id":"`+id+`","channel":"`+channel+`"}`).Want(200)
-		if got := s.Session(id).Deliveries; got[len(got)-1].Channel != "sms" || got[len(got)-1].Recipient != "" {
-			t.Errorf("%+v", got)
-		}
-	}
-}
-
 func TestARestartKeepsTheDaysSpend(t *testing.T) {
 	t.Parallel()
 	s := rig.Edge(t, "serve", "--data", t.TempDir(), "--channels", "sms")
@@ -77,37 +46,72 @@ func TestARestartKeepsTheDaysSpend(t *testing.T) {
 	s.Do("POST", startPath, plainSMS).Stopped(429, "daily_spend")
 }
 
-func TestARefusedStartLeavesItsKeyFree(t *testing.T) {
+func TestSendsPerRecipientAreExactUnderParallelStarts(t *testing.T) {
 	t.Parallel()
-	s := rig.Dev(t)
-	s.Do("POST", startPath, startBody("+4782012345"), "Idempotency-Key", "k").Stopped(403, "premium_rate")
-	if first, again := s.Start(plainSMS, "Idempotency-Key", "k"), s.Start(plainSMS, "Idempotency-Key", "k"); first.ID != again.ID {
-		t.Errorf("%s, then %s", first.ID, again.ID)
+	_, edges := twoEdges(t)
+	for _, spellings := range [][]string{
+		{`"recipient":"+4712345678"`, `"recipient":"0047 12 34 56 78"`, `"channel":"voice","recipient":"+47-1234-5678"`},
+		{`"channel":"email","recipient":"kari@blåbær.no"`, `"channel":"email","recipient":" KARI@xn--blbr-roah.NO"`},
+	} {
+		got := inParallel(48, func(i int) int { return edges[i/3%2].Do("POST", startPath, "{"+spellings[i%len(spellings)]+"}").Status })
+		if !maps.Equal(got, map[int]int{200: 5, 429: 43}) {
+			t.Errorf("%v: statuses %v", spellings, got)
+		}
 	}
 }
 
-// No gateway runs, so the sends wait out the shortest TTL there is.
-func TestTheEndOfASessionWhoseCodeNeverLeft(t *testing.T) {
+func TestThirtyWrongCodesLockARecipientOnEveryEdge(t *testing.T) {
 	t.Parallel()
-	s := rig.Edge(t, "serve", "--data", t.TempDir(), "--channels", "whatsapp", "--retention", "0s", "--private-webhooks")
-	s.Configure(`{"limits":{"daily_spend":320,"resend_cooldown_seconds":900,"max_ttl_seconds":60}}`)
-	hooks := s.Webhook(`["expired"]`)
-	const body = `{"channel":"whatsapp","recipient":"+4712345678"}`
-	s.TwilioCreate("Channel=whatsapp&To=+4740000001")
-	session := s.Start(body)
-	s.Do("POST", startPath, body).Stopped(429, "daily_spend")
+	_, edges := twoEdges(t)
+	tenant := edges[0].Tenant("shop", `{"sms_sender":"Shop","limits":{"sends_per_recipient":10}}`)
+	clients := []*rig.Client{tenant, edges[1].With(tenant.Key)}
+	var ids []string
+	for i := range 8 {
+		ids = append(ids, clients[i%2].Start(plainSMS).ID)
+	}
+	// Three digits are never right.
+	got := inParallel(40, func(i int) int { return clients[i/8%2].Do("POST", checkPath, rig.CheckBody(ids[i%8], "000")).Status })
+	if !maps.Equal(got, map[int]int{200: 30, 429: 10}) {
+		t.Errorf("statuses %v", got)
+	}
+	clients[1].Do("POST", startPath, plainSMS).Stopped(429, "wrong_codes")
+}
 
-	time.Sleep(time.Until(session.ExpiresAt.Add(-9 * time.Second)))
-	if a := s.Do("POST", resendPath, `{"session_id":"`+session.ID+`"}`); a.Status != 404 { // A slow machine may be too late.
-		a.Refused(409, "not_resendable")
+func TestSendsPerIPAreSharedByEdges(t *testing.T) {
+	t.Parallel()
+	v, edges := twoEdges(t)
+	tenant := edges[0].Tenant("shop", `{"sms_sender":"Shop","limits":{"sends_per_ip":8,"window_seconds":86400}}`)
+	start := func(edge, i, network int) rig.Answer {
+		return edges[edge].With(tenant.Key).Do("POST", startPath,
+			fmt.Sprintf(`{"recipient":"+479%07d","client_ip":"2001:db8:0:%d::%d"}`, i*1001, network, i))
 	}
-	for _, e := range hooks.Got(2) {
-		if d := e.Data.Deliveries[0]; d.Channel != "whatsapp" || d.Outcome != "delivery_failed" || !strings.Contains(d.Reason, "expired") {
-			t.Errorf("%+v", e.Data)
-		}
+	if got := inParallel(30, func(i int) int { return start(0, i, 1).Status }); !maps.Equal(got, map[int]int{200: 8, 429: 22}) {
+		t.Errorf("statuses on one edge: %v", got)
 	}
-	if got := totalOf(s.Client, "/v1/usage"); got != (figures{Sessions: 2, Sends: 2, Failed: 2}) {
-		t.Errorf("usage %+v", got)
+	shared := func(n string) {
+		peer.Eventually(t, "the stored total", func() bool {
+			keys := v.Do("KEYS", "*ip:shop:2001:db8:0:1::*")
+			return len(keys) == 1 && v.Do("HGET", keys[0], "n")[0] == n
+		})
 	}
-	peer.Eventually(t, "the spend to be given back", func() bool { return s.Do("POST", startPath, body).Status == 200 })
+	shared("8")
+	// The other edge learns the total by adding to it.
+	start(1, 100, 1).Want(200)
+	shared("9")
+	start(1, 101, 2).Want(200)
+	start(1, 102, 1).Stopped(429, "ip_sends")
+}
+
+func TestRateAndSpendCaps(t *testing.T) {
+	t.Parallel()
+	s := rig.Dev(t)
+	frugal := s.Tenant("frugal", `{"sms_sender":"Shop","limits":{"daily_spend":500}}`)
+	got := inParallel(10, func(i int) int {
+		return frugal.Do("POST", startPath, fmt.Sprintf(`{"recipient":"+479%07d"}`, i)).Status
+	})
+	if !maps.Equal(got, map[int]int{200: 3, 429: 7}) {
+		t.Errorf("500 øre bought %v at 160 each", got)
+	}
+	slow := s.Tenant("slow", `{"limits":{"requests_per_second":1}}`)
+	peer.Eventually(t, "the request rate to be limited", func() bool { return slow.Do("GET", "/v1/verify/status/x", "").Status == 429 })
 }

@@ -11,20 +11,6 @@ import (
 	"verifyd/prompts"
 )
 
-// builtInClip returns the path of a clip that stands in for a person's recording.
-func builtInClip(locale, name string) string {
-	return filepath.Join(rig.Root(), "prompts/clips", locale, name+".mp3")
-}
-
-// soxed converts a built-in clip into a file of the given name, through SoX's effects.
-func soxed(t *testing.T, clip, name, effects string) string {
-	t.Helper()
-	wav, path := filepath.Join(t.TempDir(), "clip.wav"), filepath.Join(t.TempDir(), name)
-	runTool(t, "", "lame", "--quiet", "--decode", clip, wav)
-	runTool(t, "", "sox", append([]string{wav, path}, strings.Fields(effects)...)...)
-	return path
-}
-
 func TestUploadsThatCannotBeUsedAreRefusedByName(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)

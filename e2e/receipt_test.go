@@ -53,3 +53,29 @@ func TestAFailedReceiptFailsItsDelivery(t *testing.T) {
 		t.Errorf("failed as %+v", got)
 	}
 }
+
+func TestTheIDOfALateResponseMatchesItsReceipt(t *testing.T) {
+	t.Parallel()
+	smsc := peer.SMSC(t, peer.SMSCOptions{Hold: true})
+	s := rig.Edge(t, "serve", "--smpp", smsc.URL+"?timeout=1s")
+	id := s.Start(plainSMS).ID
+	first := smsc.Submits(2)[0]
+	smsc.Release()
+	s.Becomes(id, "delivered")
+	smsc.Send("deliver_sm", fmt.Sprintf(`{"esm_class":4,"source_addr":"4712345678","short_message":"id:%s stat:UNDELIV err:001"}`, first.ID))
+	s.WaitFor("failure receipt")
+	s.Verifies(id, rig.CodeIn(first.Text))
+}
+
+func TestAReceiptThatBlamesTheRouteSendsTheCodeByTheNext(t *testing.T) {
+	t.Parallel()
+	main, backup := peer.SMSC(t, peer.SMSCOptions{Receipt: "stat:REJECTD err:011"}), peer.NetSMPP(t, peer.SMSCOptions{})
+	s := rig.Edge(t, "serve", "--smpp", main.URL+"?name=main", "--smpp", backup.URL+"?name=backup")
+	main.Received("bind_transceiver", 1)
+	id := s.Start(plainSMS).ID
+	code := rig.CodeIn(main.Submits(1)[0].Text)
+	if again := rig.CodeIn(backup.Submits(1)[0].Text); again != code {
+		t.Errorf("the code %s came again as %s", code, again)
+	}
+	s.Verifies(id, code)
+}

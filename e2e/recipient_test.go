@@ -8,13 +8,6 @@ import (
 	"verifyd/e2e/internal/rig"
 )
 
-func startBody(recipient string) string {
-	if strings.Contains(recipient, "@") {
-		return `{"channel":"email","recipient":"` + recipient + `"}`
-	}
-	return `{"recipient":"` + recipient + `"}`
-}
-
 func TestOneMailboxsCodeApprovesNoOther(t *testing.T) {
 	t.Parallel()
 	s := rig.Dev(t)
@@ -53,6 +46,17 @@ func TestAliasesShareLimitsAndBlocks(t *testing.T) {
 		got := inParallel(12, func(i int) int { return edges[i/6].Do("POST", startPath, startBody(aliases[i%len(aliases)])).Status })
 		if got[200] != 5 || got[429] != 7 {
 			t.Errorf("%v: %v", aliases, got)
+		}
+	}
+}
+
+func TestOnlyCertainLandlinesAreKeptFromSMS(t *testing.T) {
+	t.Parallel()
+	s := rig.Dev(t)
+	s.Configure(`{"landline_sms":"call"}`)
+	for to, want := range map[string]string{"+4722123456": "voice", "+442079460000": "voice", "+4740000001": "sms", "+12025550123": "sms", "+4712345678": "sms"} {
+		if got := s.Start(`{"recipient":"` + to + `"}`).Channel; got != want {
+			t.Errorf("%s gets %s, want %s", to, got, want)
 		}
 	}
 }

@@ -11,9 +11,6 @@ import (
 	"verifyd/internal/testonly/peer"
 )
 
-// nthMobile spreads people over many number ranges, as real ones are.
-func nthMobile(n int) string { return fmt.Sprintf("+479%07d", (n*7919+1_000_000)%9_000_000) }
-
 func TestBurstOfOneTenantNeitherHoldsUpAnotherNorHides(t *testing.T) {
 	t.Parallel()
 	smsc := peer.SMSC(t, peer.SMSCOptions{})

@@ -43,13 +43,6 @@ func playSystem(t *testing.T, node string, s *rig.Server, args ...string) {
 	peer.Run(t, cmd)
 }
 
-func devWith(t *testing.T, settings string, args ...string) *rig.Server {
-	t.Helper()
-	s := rig.Dev(t, args...)
-	s.Configure(settings)
-	return s
-}
-
 func TestSupabaseHookWithStandardWebhooks(t *testing.T) {
 	t.Parallel()
 	node, s := peer.Node(t, "standardwebhooks"), devWith(t, `{"allow_custom_code":true,"default_region":"US","limits":{"sends_per_recipient":5}}`)

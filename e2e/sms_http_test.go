@@ -22,28 +22,6 @@ func twilioURL(p *peer.ProviderServer, options string) string {
 	return "twilio://AC0123456789:" + twilioToken + "@" + p.Addr + "?name=twilio&" + options
 }
 
-// serveInPublic starts serve with its own API as its public URL.
-func serveInPublic(t *testing.T, args ...string) *rig.Server {
-	t.Helper()
-	s := rig.Edge(t, "serve", args...)
-	s.Restart("--public-url", s.URL)
-	return s
-}
-
-// keepsToItself fails the test if a server's log or metrics hold a secret.
-func keepsToItself(t *testing.T, s *rig.Server, secrets ...string) {
-	t.Helper()
-	told := s.Output()
-	if s.Admin != nil {
-		told += s.Metrics()
-	}
-	for _, secret := range secrets {
-		if regexp.MustCompile(`(^|[^0-9.])` + regexp.QuoteMeta(secret)).MatchString(told) {
-			t.Errorf("%q is in the log or the metrics", secret)
-		}
-	}
-}
-
 func TestSMPPAndHTTPShareOneFailoverOrder(t *testing.T) {
 	t.Parallel()
 	const invalidSender = 0x0A
@@ -168,23 +146,4 @@ func TestKannelAsADescribedProvider(t *testing.T) {
 	id = s.Start(`{"recipient":"+4791000003"}`).ID
 	s.Verifies(id, rig.CodeIn(backup.Requests(2)[1].Form().Get("message")))
 	keepsToItself(t, s, "s3cret", code)
-}
-
-func TestSendAndDoctorWithHTTPAccounts(t *testing.T) {
-	t.Parallel()
-	twilio, meta := peer.Provider(t, 201, twilioAccepted), peer.Provider(t, 200, whatsAppAccepted)
-	sms, whatsApp := []string{"--sms-http", twilioURL(twilio, "sender=NO:Norsk")}, []string{"--whatsapp", whatsAppURL(meta)}
-	doctor := append(append([]string{"doctor"}, sms...), whatsApp...)
-	rig.Succeeds(t, doctor...).Has("ok    SMS route twilio", "ok    WhatsApp route").Lacks(twilioToken, metaToken)
-	if twilio.Requests(1)[0].Method != http.MethodGet || meta.Requests(1)[0].Method != http.MethodGet {
-		t.Error("the doctor sent a message")
-	}
-	rig.Succeeds(t, append([]string{"sms", "send", "+47", "912 34 567"}, sms...)...).Has("From=Norsk&To=%2B4791234567", "Basic [hidden]", `Reference: "SM1"`).Lacks(twilioToken, metaToken)
-	rig.Succeeds(t, append([]string{"whatsapp", "send", "+4712345678"}, whatsApp...)...).Has("Bearer [hidden]", `Reference: "wamid.A1"`).Lacks(twilioToken, metaToken)
-
-	twilio.Answer(401, `{"code":20003,"message":"Authenticate with `+twilioToken+`"}`)
-	meta.Answer(401, `{"error":{"code":190,"message":"Malformed access token `+metaToken+`"}}`)
-	rig.Fails(t, doctor...).Has("FAIL  SMS route twilio: HTTP 401, code 20003", "FAIL  WhatsApp route", "Fix: check the credentials").Lacks(twilioToken, metaToken)
-	rig.Fails(t, append([]string{"sms", "send", "+4712345678"}, sms...)...).Has("code 20003").Lacks(twilioToken, metaToken)
-	rig.Fails(t, "sms", "send", "+4712345678").Has("--smpp or --sms-http is required").Lacks(twilioToken, metaToken)
 }

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"fmt"
 	"testing"
 	"time"
 
@@ -35,19 +34,6 @@ func TestASlowSMSCGetsAtMostTwoCopies(t *testing.T) {
 	}
 }
 
-func TestTheIDOfALateResponseMatchesItsReceipt(t *testing.T) {
-	t.Parallel()
-	smsc := peer.SMSC(t, peer.SMSCOptions{Hold: true})
-	s := rig.Edge(t, "serve", "--smpp", smsc.URL+"?timeout=1s")
-	id := s.Start(plainSMS).ID
-	first := smsc.Submits(2)[0]
-	smsc.Release()
-	s.Becomes(id, "delivered")
-	smsc.Send("deliver_sm", fmt.Sprintf(`{"esm_class":4,"source_addr":"4712345678","short_message":"id:%s stat:UNDELIV err:001"}`, first.ID))
-	s.WaitFor("failure receipt")
-	s.Verifies(id, rig.CodeIn(first.Text))
-}
-
 func TestACodeVerifiesAfterItsRepeatIsRejectedAsADuplicate(t *testing.T) {
 	t.Parallel()
 	smsc := peer.SMSC(t, peer.SMSCOptions{Hold: true, Statuses: map[string][]uint32{"4712345678": {0, 0x0C}}})
@@ -65,17 +51,4 @@ func TestACodeVerifiesAfterItsRepeatIsRejectedAsADuplicate(t *testing.T) {
 	smsc.Release()
 	s.Becomes(later, "delivered")
 	s.Verifies(id, rig.CodeIn(onThePhone.Text))
-}
-
-func TestAReceiptThatBlamesTheRouteSendsTheCodeByTheNext(t *testing.T) {
-	t.Parallel()
-	main, backup := peer.SMSC(t, peer.SMSCOptions{Receipt: "stat:REJECTD err:011"}), peer.NetSMPP(t, peer.SMSCOptions{})
-	s := rig.Edge(t, "serve", "--smpp", main.URL+"?name=main", "--smpp", backup.URL+"?name=backup")
-	main.Received("bind_transceiver", 1)
-	id := s.Start(plainSMS).ID
-	code := rig.CodeIn(main.Submits(1)[0].Text)
-	if again := rig.CodeIn(backup.Submits(1)[0].Text); again != code {
-		t.Errorf("the code %s came again as %s", code, again)
-	}
-	s.Verifies(id, code)
 }

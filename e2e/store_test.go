@@ -3,9 +3,6 @@ package e2e
 import (
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
-	"strings"
 	"testing"
 
 	"verifyd/e2e/internal/rig"
@@ -53,56 +50,6 @@ func TestParallelChecksThroughTwoEdges(t *testing.T) {
 			edges[left%2].Checks(id, rig.Wrong(code), wrong(left))
 		}
 		race(id, code, once)
-	}
-}
-
-func readAll(t *testing.T, dir string) (dump string) {
-	for _, file := range rig.Must(os.ReadDir(dir))(t) {
-		dump += textAt(t, dir, file.Name())
-	}
-	return dump
-}
-
-// The dumps are taken while jobs wait in the queue too, which is when a store knows most.
-func TestNoCodeOrKeyInPlainText(t *testing.T) {
-	t.Parallel()
-	for _, backEnd := range []string{"embedded", "valkey"} {
-		t.Run(backEnd, func(t *testing.T) {
-			t.Parallel()
-			dir := t.TempDir()
-			args, dump := []string{"--data", dir}, func() string { return readAll(t, dir) }
-			if backEnd == "valkey" {
-				v := peer.Valkey(t, "--appendonly", "yes", "--dir", dir)
-				args, dump = rig.On(v), func() string { return v.Dump() + readAll(t, filepath.Join(dir, "appendonlydir")) }
-			}
-			s := rig.Edge(t, "serve", append(args, "--channels", "sms,voice,email")...)
-			tenant := s.Tenant("acme", `{"sms_sender":"Acme"}`)
-			var ids []string
-			for _, to := range []string{`"sms","recipient":"+4791827364"`, `"voice","recipient":"+4791827364"`, `"email","recipient":"kari@example.com"`} {
-				ids = append(ids, tenant.Start(`{"code_length":8,"channel":`+to+`}`).ID)
-			}
-			seen := dump()
-			s.Stop()
-			seen += s.Output()
-
-			s = rig.Dev(t, args...)
-			tenant = s.With(tenant.Key)
-			secrets := []string{rig.Key, rig.AdminToken, tenant.Key}
-			for _, id := range ids {
-				code := s.Code(id)
-				tenant.Check(id, rig.Wrong(code))
-				seen += dump()
-				tenant.Verifies(id, code)
-				secrets = append(secrets, code, rig.Wrong(code))
-			}
-			s.Stop()
-			seen += dump() + s.Output()
-			if !strings.Contains(dump(), ids[0]) || !strings.Contains(s.Output(), ids[0]) {
-				t.Fatal("the dump or the log does not even hold the session")
-			}
-			rig.Lacks(t, seen, secrets...)
-			rig.Lacks(t, s.Output(), "91827364", "kari@")
-		})
 	}
 }
 

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -113,4 +114,51 @@ func TestRevocationReachesAnotherEdge(t *testing.T) {
 	id := shop.Start(plainSMS).ID
 	a.CLI("tenant", "revoke", "shop")
 	peer.Eventually(t, "the other edge to refuse the key", func() bool { return shop.Do("GET", "/v1/verify/status/"+id, "").Status == 401 })
+}
+
+func TestWrongAdminTokensAreThrottled(t *testing.T) {
+	t.Parallel()
+	s := rig.Dev(t)
+	stranger, refused := s.Admin.With("wrong"), 0
+	for refused < 30 && stranger.Do("GET", "/admin/v1/tenants", "").Status == 401 {
+		refused++
+	}
+	if refused < 10 || refused == 30 {
+		t.Errorf("%d wrong tokens were judged", refused)
+	}
+	stranger.Do("GET", "/admin/v1/tenants", "").Refused(429, "rate_limited")
+	s.Admin.Do("GET", "/admin/v1/tenants", "").Want(200)
+	s.SignIn(rig.AdminToken)
+}
+
+func TestSupportThroughTheAdminAPI(t *testing.T) {
+	t.Parallel()
+	s := rig.Dev(t)
+	other := s.Tenant("other", `{"sms_sender":"Other"}`)
+	mine, theirs := s.Start(`{"recipient":"+4712345678","client_reference":"user 42"}`).ID, other.Start(plainSMS).ID
+	finds := func(path string, want ...string) {
+		t.Helper()
+		slices.Sort(want)
+		peer.Eventually(t, path, func() bool {
+			var got []string
+			for _, session := range rig.Decode[struct{ Sessions []rig.Session }](s.Admin.Do("GET", "/admin/v1"+path, "").Want(200)).Sessions {
+				got = append(got, session.ID)
+			}
+			return slices.Equal(slices.Sorted(slices.Values(got)), want)
+		})
+	}
+	finds("/sessions", mine, theirs)
+	finds("/sessions?q=0047+12345678", mine, theirs)
+	finds("/sessions?q=user+42", mine)
+	finds("/tenants/other/sessions?q=" + mine)
+	finds("/tenants/default/sessions?q="+strings.ToUpper(mine), mine)
+
+	preview := s.Admin.Do("POST", "/admin/v1/tenants/default/sms-preview", `{"locale":"no","settings":{"sms_templates":{"nb":"🔐 {code} `+strings.Repeat("x", 70)+`"}}}`).Want(200)
+	if !strings.Contains(preview.Body, `123456 xx`) || !strings.Contains(preview.Body, `"segments":2,"gsm":false`) {
+		t.Errorf("preview %s", preview.Body)
+	}
+	peer.Eventually(t, "four gateways that are up", func() bool {
+		return strings.Count(s.Admin.Do("GET", "/admin/v1/status", "").Want(200).Body, `"up":true`) == 4
+	})
+	s.With(s.NewKey("default", "--dashboard")).Do("GET", "/v1/usage", "").Refused(401, "unauthorized")
 }

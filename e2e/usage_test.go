@@ -3,7 +3,6 @@ package e2e
 import (
 	"encoding/csv"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -70,36 +69,4 @@ func TestUsageIsExactAcrossEdgesRetriesAndRestarts(t *testing.T) {
 	for _, query := range []string{"from=01/02/2026", "from=2020-01-01", "from=2999-01-01", "format=xml", "by=tenant"} {
 		dev.Do("GET", "/v1/usage?"+query, "").Refused(400, "invalid_request")
 	}
-}
-
-func TestSupportThroughTheAdminAPI(t *testing.T) {
-	t.Parallel()
-	s := rig.Dev(t)
-	other := s.Tenant("other", `{"sms_sender":"Other"}`)
-	mine, theirs := s.Start(`{"recipient":"+4712345678","client_reference":"user 42"}`).ID, other.Start(plainSMS).ID
-	finds := func(path string, want ...string) {
-		t.Helper()
-		slices.Sort(want)
-		peer.Eventually(t, path, func() bool {
-			var got []string
-			for _, session := range rig.Decode[struct{ Sessions []rig.Session }](s.Admin.Do("GET", "/admin/v1"+path, "").Want(200)).Sessions {
-				got = append(got, session.ID)
-			}
-			return slices.Equal(slices.Sorted(slices.Values(got)), want)
-		})
-	}
-	finds("/sessions", mine, theirs)
-	finds("/sessions?q=0047+12345678", mine, theirs)
-	finds("/sessions?q=user+42", mine)
-	finds("/tenants/other/sessions?q=" + mine)
-	finds("/tenants/default/sessions?q="+strings.ToUpper(mine), mine)
-
-	preview := s.Admin.Do("POST", "/admin/v1/tenants/default/sms-preview", `{"locale":"no","settings":{"sms_templates":{"nb":"🔐 {code} `+strings.Repeat("x", 70)+`"}}}`).Want(200)
-	if !strings.Contains(preview.Body, `123456 xx`) || !strings.Contains(preview.Body, `"segments":2,"gsm":false`) {
-		t.Errorf("preview %s", preview.Body)
-	}
-	peer.Eventually(t, "four gateways that are up", func() bool {
-		return strings.Count(s.Admin.Do("GET", "/admin/v1/status", "").Want(200).Body, `"up":true`) == 4
-	})
-	s.With(s.NewKey("default", "--dashboard")).Do("GET", "/v1/usage", "").Refused(401, "unauthorized")
 }

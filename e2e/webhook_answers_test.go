@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"context"
 	"net/http"
 	"strings"
 	"sync"
@@ -53,26 +54,30 @@ func TestRetryAfterRestsTheWholeEndpoint(t *testing.T) {
 	}
 }
 
-func TestAWebhooksPasswordIsASecretAndSurvivesARestore(t *testing.T) {
+func TestAStalledWebhookReceiverDelaysNoOther(t *testing.T) {
 	t.Parallel()
-	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t), "--private-webhooks")...)
-	r := s.Webhook(`["cancelled"]`)
-	backup := s.Admin.Do("GET", "/admin/v1/backup", "").Want(200).Body
-	for what, text := range map[string]string{
-		"answer": r.URL, "backup": backup, "log": s.Output(),
-		"list":   s.Admin.Do("GET", webhooksPath, "").Want(200).Body,
-		"tenant": s.Admin.Do("GET", "/admin/v1/tenants/default", "").Want(200).Body,
-		"page":   s.SignIn(rig.AdminToken).Get("/tenants/default/webhooks").Has(200, "app:xxxxx@").Body,
-	} {
-		if strings.Contains(text, "hunter2") {
-			t.Errorf("the %s has the password", what)
-		}
+	const events, inFlight = 300, 16 // More than an edge holds for one endpoint.
+	s := rig.Dev(t)
+	slow, quick := s.Webhook(`["cancelled"]`), s.Webhook(`["cancelled"]`)
+	stalled, resume := context.WithCancel(t.Context())
+	defer resume()
+	slow.Handle(func(http.ResponseWriter, *http.Request) { <-stalled.Done() })
+	began := time.Now()
+	for i := range events {
+		cancelSession(s, i)
 	}
-
-	file, v := writeFile(t, "backup.json", backup), peer.Valkey(t)
-	rig.Succeeds(t, append([]string{"restore", file}, rig.On(v)...)...).Has("Restored")
-	cancelSession(rig.Edge(t, "edge", rig.On(v, "--private-webhooks")...), 1)
-	if login := r.Got(1)[0].Login(); login != "app:hunter2" {
-		t.Errorf("the request came from %s", login)
+	quick.Got(events)
+	// Each timeout of 15 seconds makes room for another request.
+	if n := len(slow.Got(inFlight)); n > inFlight*int(1+time.Since(began)/(15*time.Second)) {
+		t.Errorf("the stalled receiver got %d requests", n)
+	}
+	resume()
+	webhookQueueEmpties(t, s)
+	sessions := map[string]bool{}
+	for _, e := range slow.Got(events) {
+		sessions[e.Data.ID] = true
+	}
+	if len(sessions) != events {
+		t.Errorf("%d of %d events arrived", len(sessions), events)
 	}
 }

@@ -129,6 +129,13 @@ func (s *Store) commit(batch group.Batch) {
 	}))
 }
 
+// view runs a read transaction that Scrub can wait for.
+func (s *Store) view(read func(*bbolt.Tx) error) error {
+	s.readers.RLock()
+	defer s.readers.RUnlock()
+	return s.db.View(read)
+}
+
 // update runs change in one bbolt transaction, which costs an fsync only if
 // something changed.
 func (s *Store) update(change func(*update)) error {

@@ -3,6 +3,7 @@ package embedded
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -72,4 +73,40 @@ func FuzzDecodeTask(f *testing.F) {
 			st.Equal(t, encodeTask(&task, string(body)), stored)
 		}
 	})
+}
+
+func refuses(t *testing.T, dir, why string) {
+	t.Helper()
+	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), why) {
+		t.Fatalf("Open: %v, want %q", err, why)
+	}
+}
+
+func TestOpen(t *testing.T) {
+	t.Parallel()
+	dir := filepath.Join(t.TempDir(), "new", "data")
+	s := open(t, dir)
+	for name, want := range map[string]os.FileMode{"": 0o700, "verifyd.db": 0o600, "verifyd.leases": 0o600} {
+		info, err := os.Stat(filepath.Join(dir, name))
+		st.Is(t, err, nil)
+		st.Equal(t, info.Mode().Perm(), want)
+	}
+	st.Is(t, s.Close(), nil)
+
+	path := filepath.Join(dir, "verifyd.db")
+	edit := func(change func(*bbolt.Tx) error) {
+		db, err := bbolt.Open(path, 0o600, nil)
+		st.Is(t, err, nil)
+		st.Is(t, db.Update(change), nil)
+		st.Is(t, db.Close(), nil)
+	}
+	edit(func(tx *bbolt.Tx) error { return tx.Bucket(metaBucket).Put(formatKey, []byte("2")) })
+	refuses(t, dir, "it has format 2")
+	edit(func(tx *bbolt.Tx) error { return tx.DeleteBucket(metaBucket) })
+	refuses(t, dir, "not a verifyd store")
+	for _, size := range []int{1, 10000} {
+		st.Is(t, os.WriteFile(path, []byte(strings.Repeat("text\n", size)), 0o600), nil)
+		refuses(t, dir, "not a verifyd store")
+	}
+	refuses(t, path, "not a directory")
 }

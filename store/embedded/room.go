@@ -36,12 +36,17 @@ func addBallast(tx *bbolt.Tx) error {
 	if errors.Is(err, bolterrors.ErrBucketExists) {
 		return nil
 	}
-	piece := make([]byte, ballastPiece)
-	for i := 0; i < ballastPieces && err == nil; i++ {
-		bucket.FillPercent = 1
-		err = bucket.Put(appendNumber(nil, i), piece)
+	if err != nil {
+		return err
 	}
-	return err
+	bucket.FillPercent = 1
+	piece := make([]byte, ballastPiece)
+	for i := range ballastPieces {
+		if err := bucket.Put(appendNumber(nil, i), piece); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func dropBallast(tx *bbolt.Tx) error { return tx.DeleteBucket(ballastBucket) }

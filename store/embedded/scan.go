@@ -14,13 +14,6 @@ const scanPage = 500
 
 var _ store.Scanner = (*Store)(nil)
 
-// view runs a read transaction that Scrub can wait for.
-func (s *Store) view(read func(*bbolt.Tx) error) error {
-	s.readers.RLock()
-	defer s.readers.RUnlock()
-	return s.db.View(read)
-}
-
 // ScanRecords implements store.Scanner.
 func (s *Store) ScanRecords(ctx context.Context, prefixes []string, visit func(store.Partition, store.Record) error) error {
 	read := func(key, value []byte) (store.Record, bool, error) {

@@ -5,7 +5,11 @@ import (
 	"errors"
 	"os"
 	"syscall"
+
+	"verifyd/store"
 )
+
+var _ store.Sizer = (*Store)(nil)
 
 // Size implements store.Sizer. The store can grow by what its disk has left.
 func (s *Store) Size(context.Context) (used, most int64, err error) {

@@ -10,49 +10,10 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
 )
-
-const newSecret = "ffeeddccbbaa99887766554433221100ffeeddccbbaa99887766554433221100"
-
-func dial(t *testing.T, url string) net.Conn {
-	t.Helper()
-	conn := rig.Must(net.Dial("tcp", strings.TrimPrefix(url, "http://")))(t)
-	t.Cleanup(func() { conn.Close() })
-	if err := conn.SetDeadline(time.Now().Add(peer.Patience)); err != nil {
-		t.Fatal(err)
-	}
-	return conn
-}
-
-func TestRotatingTheSecretLosesNoSession(t *testing.T) {
-	t.Parallel()
-	v, smsc := peer.Valkey(t), peer.SMSC(t, peer.SMSCOptions{})
-	old := rig.Edge(t, "edge", rig.On(v, "--old-secret", newSecret, "--private-webhooks")...)
-	furnish(t, old)
-	before := old.Start(plainSMS).ID // Its job waits, sealed with the old secret.
-
-	rotated := rig.Edge(t, "serve", "--valkey", v.URL, "--secret", newSecret, "--old-secret", rig.Secret, "--smpp", smsc.URL)
-	rotated.WaitFor("every tenant is sealed with the current secret")
-	rotated.Verifies(before, rig.CodeIn(smsc.Submits(1)[0].Text))
-	during := rotated.Start(plainSMS).ID
-	old.Verifies(during, rig.CodeIn(smsc.Submits(2)[1].Text))
-
-	rig.Succeeds(t, "doctor", "--valkey", v.URL, "--secret", newSecret)
-	rig.Fails(t, "doctor", "--valkey", v.URL, "--secret", rig.Secret).Has("DKIM key of example.test", "webhook")
-	done := rig.Edge(t, "edge", "--valkey", v.URL, "--secret", newSecret)
-	done.Verifies(done.Start(`{"recipient":"+4790000000"}`).ID, "024680")
-}
-
-// furnish gives the default tenant one of each thing that is stored sealed.
-func furnish(t *testing.T, s *rig.Server) {
-	s.Configure(`{"test_recipients":[{"recipient":"+4790000000","code":"024680"}]}`)
-	s.Do("POST", "/v1/domains", `{"domain":"example.test"}`).Want(201)
-	s.WebhookAt("default", "http://127.0.0.1:PORT/", `["cancelled"]`)
-}
 
 func TestSIGTERMFinishesARequest(t *testing.T) {
 	t.Parallel()
@@ -133,26 +94,4 @@ func TestEdgeServesTLSAndRenewsItsCertificate(t *testing.T) {
 	if s.WaitFor("the certificate was not replaced"); !trusts(second) {
 		t.Error("a broken file replaced the certificate")
 	}
-}
-
-func TestRequestsLeaveATrail(t *testing.T) {
-	t.Parallel()
-	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t, "--maxmemory-policy", "allkeys-lru"))...)
-	s.WaitFor("allkeys-lru")
-	answer := s.Do("POST", startPath, `{"recipient":"+4791827364"}`, "X-Request-Id", "trace-42").Want(200)
-	started := rig.Decode[rig.Session](answer)
-	if id := answer.Header.Get("X-Request-Id"); id != "trace-42" {
-		t.Fatalf("request id %q", id)
-	}
-	s.WaitFor("tenant=default session=" + started.ID + " recipient=+47******64")
-	s.WaitFor(`request_id=trace-42 route="POST /v1/verify/start" status=200`)
-	for i := range 20 {
-		if id := s.Do("GET", fmt.Sprintf("/nothing/%d/+4791827364", i), "", "X-Request-Id", "a b").Header.Get("X-Request-Id"); id == "" || id == "a b" {
-			t.Fatalf("request id %q", id)
-		}
-	}
-	s.Check(started.ID, "000")
-	metrics := s.Metrics()
-	rig.Has(t, metrics, `verifyd_http_requests_total{route="/",status="404"} 20`, `verifyd_checks_total{result="invalid_code"} 1`, "verifyd_store_up 1")
-	rig.Lacks(t, metrics+s.Output(), "91827364")
 }

@@ -74,3 +74,37 @@ func TestFloodOnANewCountryIsStoppedOnTwoEdges(t *testing.T) {
 		t.Errorf("%+v, want %+v", got, want)
 	}
 }
+
+func TestPumpingGuardOnTwoEdges(t *testing.T) {
+	t.Parallel()
+	_, edges := twoEdges(t)
+	for i := range 60 {
+		edges[i%2].Start(fmt.Sprintf(`{"recipient":"+923001234%03d"}`, i))
+	}
+	for _, edge := range edges {
+		edge.WaitFor("pumping guard")
+		edge.Do("POST", startPath, `{"recipient":"+923001234999"}`).Stopped(403, "pumping_guard")
+		edge.Start(`{"recipient":"+923007654321"}`)
+	}
+	if list := edges[0].Do("GET", "/v1/blocks", "").Want(200).Body; !strings.Contains(list, `"prefix":"+923001234"`) || !strings.Contains(list, "0 of about") {
+		t.Errorf("blocks: %s", list)
+	}
+	edges[0].Admin.Do("DELETE", "/admin/v1/tenants/default/blocks/+923001234", "").Want(200)
+	peer.Eventually(t, "the other edge to unblock", func() bool { return edges[1].Do("POST", startPath, `{"recipient":"+923001234999"}`).Status == 200 })
+}
+
+func TestDashboardLiftsABlock(t *testing.T) {
+	t.Parallel()
+	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t))...)
+	const next = `{"recipient":"+923001234999"}`
+	for i := range 60 {
+		s.Start(fmt.Sprintf(`{"recipient":"+923001234%03d"}`, i))
+	}
+	s.WaitFor("pumping guard")
+	s.Do("POST", startPath, next).Refused(403, "blocked")
+	v := s.SignIn(rig.AdminToken)
+	v.Get("/status").Has(200, "No SMS gateway is running")
+	v.Get("/tenants/default/blocks").Has(200, "Unblock +923001234")
+	v.Post("/tenants/default/blocks", "prefix", "+923001234").Has(200, "has been lifted", "No prefix is blocked")
+	s.Start(next)
+}

@@ -11,7 +11,30 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"verifyd/e2e/internal/rig"
+	"verifyd/internal/testonly/peer"
 )
+
+func TestRequestsLeaveATrail(t *testing.T) {
+	t.Parallel()
+	s := rig.Edge(t, "edge", rig.On(peer.Valkey(t, "--maxmemory-policy", "allkeys-lru"))...)
+	s.WaitFor("allkeys-lru")
+	answer := s.Do("POST", startPath, `{"recipient":"+4791827364"}`, "X-Request-Id", "trace-42").Want(200)
+	started := rig.Decode[rig.Session](answer)
+	if id := answer.Header.Get("X-Request-Id"); id != "trace-42" {
+		t.Fatalf("request id %q", id)
+	}
+	s.WaitFor("tenant=default session=" + started.ID + " recipient=+47******64")
+	s.WaitFor(`request_id=trace-42 route="POST /v1/verify/start" status=200`)
+	for i := range 20 {
+		if id := s.Do("GET", fmt.Sprintf("/nothing/%d/+4791827364", i), "", "X-Request-Id", "a b").Header.Get("X-Request-Id"); id == "" || id == "a b" {
+			t.Fatalf("request id %q", id)
+		}
+	}
+	s.Check(started.ID, "000")
+	metrics := s.Metrics()
+	rig.Has(t, metrics, `verifyd_http_requests_total{route="/",status="404"} 20`, `verifyd_checks_total{result="invalid_code"} 1`, "verifyd_store_up 1")
+	rig.Lacks(t, metrics+s.Output(), "91827364")
+}
 
 // queriesIn returns the PromQL of a file of rules or of a dashboard.
 func queriesIn(t *testing.T, name string) (queries []string) {
