@@ -42,6 +42,7 @@ func Run(t *testing.T, open func(*testing.T) store.Store) {
 		"renew and release":      renewAndRelease,
 		"drop and replace":       dropAndReplace,
 		"each task claimed once": eachTaskClaimedOnce,
+		"scans":                  scans,
 		"close":                  closed,
 		"model":                  againstModel,
 	} {
