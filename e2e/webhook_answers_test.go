@@ -4,12 +4,10 @@ import (
 	"context"
 	"net/http"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"verifyd/e2e/internal/rig"
-	"verifyd/internal/testonly/peer"
 )
 
 func TestAWebhookThatIsGoneGetsNothingMore(t *testing.T) {
@@ -33,24 +31,16 @@ func TestRetryAfterRestsTheWholeEndpoint(t *testing.T) {
 	const rest = 4 * time.Second // The first retry comes within 2 s otherwise.
 	s := rig.Dev(t)
 	r := s.Webhook(`["cancelled"]`)
-	var first sync.Once
-	r.Handle(func(w http.ResponseWriter, _ *http.Request) {
-		first.Do(func() {
-			w.Header().Set("Retry-After", "4")
-			w.WriteHeader(http.StatusTooManyRequests)
-		})
-	})
+	r.Answer(429, "", "Retry-After", "4")
 	cancelSession(s, 1)
-	// A slow machine may miss the four seconds in which the 429 is the last attempt.
-	peer.Eventually(t, "the edge to have the answer", func() bool {
-		list := rig.Decode[struct{ Webhooks []rig.Endpoint }](s.Admin.Do("GET", webhooksPath, "").Want(200))
-		last := list.Webhooks[0].LastAttempt
-		return last.OK || strings.Contains(last.Detail, "429")
-	})
+	r.Shows(s, false, "429")
+	r.Answer(204, "")
 	cancelSession(s, 2)
 	webhookQueueEmpties(t, s)
-	if got := r.Got(3); len(got) != 3 || got[1].At.Sub(got[0].At) < rest {
-		t.Errorf("%d requests, and the second came after %v", len(got), got[1].At.Sub(got[0].At))
+	got := r.Got(3)
+	got = got[len(got)-3:] // On a slow machine the first event is refused more than once.
+	if rested := got[1].At.Sub(got[0].At); got[0].Status != 429 || got[1].Status != 204 || rested < rest {
+		t.Errorf("a request that got %d came %v after one that got %d", got[1].Status, rested, got[0].Status)
 	}
 }
 
