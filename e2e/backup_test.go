@@ -13,7 +13,7 @@ func TestBackupMovesTheEmbeddedStoreToValkey(t *testing.T) {
 	t.Parallel()
 	data, file := t.TempDir(), filepath.Join(t.TempDir(), "backup.json")
 	s := rig.Dev(t, "--data", data)
-	furnish(t, s)
+	furnish(s)
 	shop := s.Tenant("shop", `{"sms_sender":"Shop"}`)
 	id := shop.Start(plainSMS).ID
 	shop.Becomes(id, "delivered")

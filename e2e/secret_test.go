@@ -15,7 +15,7 @@ func TestRotatingTheSecretLosesNoSession(t *testing.T) {
 	t.Parallel()
 	v, smsc := peer.Valkey(t), peer.SMSC(t, peer.SMSCOptions{})
 	old := rig.Edge(t, "edge", rig.On(v, "--old-secret", newSecret, "--private-webhooks")...)
-	furnish(t, old)
+	furnish(old)
 	before := old.Start(plainSMS).ID // Its job waits, sealed with the old secret.
 
 	rotated := rig.Edge(t, "serve", "--valkey", v.URL, "--secret", newSecret, "--old-secret", rig.Secret, "--smpp", smsc.URL)

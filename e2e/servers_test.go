@@ -48,7 +48,7 @@ func withJobKey(t *testing.T, v *peer.ValkeyServer, more ...string) []string {
 }
 
 // furnish gives the default tenant one of each thing that is stored sealed.
-func furnish(t *testing.T, s *rig.Server) {
+func furnish(s *rig.Server) {
 	s.Configure(`{"test_recipients":[{"recipient":"+4790000000","code":"024680"}]}`)
 	s.Do("POST", "/v1/domains", `{"domain":"example.test"}`).Want(201)
 	s.WebhookAt("default", "http://127.0.0.1:PORT/", `["cancelled"]`)
