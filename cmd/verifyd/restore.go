@@ -9,7 +9,7 @@ import (
 	"verifyd/edge"
 )
 
-// maxBackup is the most bytes that restore reads, and that backup takes from the admin API.
+// maxBackup is the most bytes that restore reads from a pipe, and that backup takes from the admin API.
 const maxBackup = 1 << 30
 
 type restoreCommand struct {
@@ -59,7 +59,13 @@ func (c *restoreCommand) read() ([]byte, error) {
 }
 
 // readWhole returns all of what, or an error if it has more than limit bytes.
+// A file on disk may have more, since backup writes one of any size from the store.
 func readWhole(what string, r io.Reader, limit int) ([]byte, error) {
+	if file, ok := r.(*os.File); ok {
+		if info, err := file.Stat(); err == nil {
+			limit = max(limit, int(info.Size()))
+		}
+	}
 	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
 	if len(data) > limit {
 		return nil, fmt.Errorf("%s is larger than %d MiB", what, limit>>20)

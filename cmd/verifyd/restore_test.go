@@ -1,6 +1,8 @@
 package main
 
 import (
+	"os"
+	"path/filepath"
 	"bytes"
 	"testing"
 )
@@ -12,5 +14,20 @@ func TestWhatIsOverTheLimitIsRefusedAndNotCutShort(t *testing.T) {
 	}
 	if _, err := readWhole("it", bytes.NewReader(make([]byte, limit+1)), limit); err == nil || err.Error() != "it is larger than 1 MiB" {
 		t.Errorf("over the limit: %v", err)
+	}
+}
+
+func TestAFileOnDiskIsReadWhateverItsSize(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "backup.json")
+	if err := os.WriteFile(path, []byte("more than the limit"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	if data, err := readWhole("the backup", file, 4); err != nil || string(data) != "more than the limit" {
+		t.Errorf("got %q, %v", data, err)
 	}
 }
