@@ -9,6 +9,7 @@ package delivery
 import (
 	"context"
 	"errors"
+	"time"
 
 	"verifyd/core/abi"
 )
@@ -69,6 +70,8 @@ type Result struct {
 	Reason    string
 	Route     string
 	Reference string
+	// RetryAfter is always zero. Programs written against the first release may read it.
+	RetryAfter time.Duration
 	// Verdict, Receipt, Doubt and Tries are those of abi.Outcome.
 	Verdict        Verdict
 	Receipt, Doubt bool
