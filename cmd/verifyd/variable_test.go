@@ -42,7 +42,7 @@ func TestAVariableIsCutWhereAValueStarts(t *testing.T) {
 		{"old-secret", []string{"file:/run/old secret", key[1:], key, "file:b"}},
 		{"job-key", []string{key, "file:/run/job key", key}},
 		{"price", []string{"session=10, sms=4", "SE:sms=60", "voice=9"}},
-		{"mmdb", []string{"asn.mmdb", "geo", "/var/lib/GeoIP"}},
+		{"mmdb", []string{"asn.mmdb", "geo", "/srv/GeoIP"}},
 		{"channels", []string{"sms", "voice"}},
 	} {
 		for _, gap := range []string{" ", "\r\n\t"} {
