@@ -93,6 +93,8 @@ type server struct {
 	phones *phones
 	// pids are the server's and its store's. They may be unknown.
 	pids []int
+	// client keeps its connections from one run to the next.
+	client *http.Client
 }
 
 // A result describes one run.
@@ -106,9 +108,9 @@ type result struct {
 
 // run has all users verify, one code after another, for a time or until limit have been started.
 func (s *server) run(b *testing.B, duration time.Duration, limit int64) result {
-	transport := &http.Transport{MaxIdleConnsPerHost: users}
-	defer transport.CloseIdleConnections()
-	client := &http.Client{Transport: transport}
+	if s.client == nil {
+		s.client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: users}}
+	}
 	var started atomic.Int64
 	var running sync.WaitGroup
 	times, before, began := make([][]time.Duration, users), cpuTimes(s.pids), time.Now()
@@ -116,7 +118,7 @@ func (s *server) run(b *testing.B, duration time.Duration, limit int64) result {
 		running.Go(func() {
 			inbox, patience := make(chan string, 1), time.NewTimer(duration+peer.Patience)
 			for now := began; now.Sub(began) < duration && started.Add(1) <= limit; now = time.Now() {
-				if err := s.verify(client, inbox, patience.C); err != nil {
+				if err := s.verify(inbox, patience.C); err != nil {
 					b.Errorf("%s: %v", s.name, err)
 					return
 				}
@@ -136,16 +138,16 @@ func (s *server) run(b *testing.B, duration time.Duration, limit int64) result {
 	return r
 }
 
-func (s *server) verify(client *http.Client, inbox chan string, patience <-chan time.Time) error {
+func (s *server) verify(inbox chan string, patience <-chan time.Time) error {
 	number := s.phones.next()
 	s.phones.waiting.Store(number, inbox)
-	id, err := s.start(client, number)
+	id, err := s.start(s.client, number)
 	if err != nil {
 		return err
 	}
 	select {
 	case code := <-inbox:
-		return s.check(client, id, code)
+		return s.check(s.client, id, code)
 	case <-patience:
 		return fmt.Errorf("no code reached %s", number)
 	}

@@ -1,34 +1,13 @@
 package bench
 
 import (
-	"cmp"
-	"fmt"
-	"math"
-	"os"
 	"path/filepath"
-	"slices"
-	"strconv"
-	"strings"
 	"testing"
-	"text/tabwriter"
 	"time"
 
 	"verifyd/e2e/internal/rig"
 	"verifyd/internal/testonly/peer"
 )
-
-const (
-	warmUp    = 2 * time.Second
-	unlimited = math.MaxInt64
-)
-
-// setting reads a whole number from the environment.
-func setting(name string, usual int) int {
-	n, _ := strconv.Atoi(os.Getenv(name)) // Zero gives the usual.
-	return cmp.Or(n, usual)
-}
-
-func runTime() time.Duration { return time.Duration(setting("BENCH_SECONDS", 8)) * time.Second }
 
 // A setup is a build of verifyd, and whether its SMSC sends receipts.
 type setup struct {
@@ -64,22 +43,6 @@ func (u setup) serve(b *testing.B, v *peer.ValkeyServer) *server {
 	return s
 }
 
-func newTable() *tabwriter.Writer {
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\nserver\tverifications/s\tp50 ms\tp99 ms\tCPU µs: server + store\tpeak MB")
-	return table
-}
-
-func (r result) print(table *tabwriter.Writer, name string) {
-	var cpu []string
-	for _, d := range r.cpu {
-		cpu = append(cpu, strconv.FormatInt(d.Microseconds(), 10))
-	}
-	fmt.Fprintf(table, "%s\t%.0f\t%.1f\t%.1f\t%s\t%.0f\n", name, r.rate, r.p50.Seconds()*1e3, r.p99.Seconds()*1e3, strings.Join(cpu, " + "), r.peak)
-}
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-
 func BenchmarkVerifications(b *testing.B) {
 	servers := []*server{today.serve(b, peer.Valkey(b)), lastRelease(b).serve(b, peer.Valkey(b)), startFloor(b)}
 	if s := joinOTPGateway(b); s != nil {
@@ -92,38 +55,9 @@ func BenchmarkVerificationsWithReceipts(b *testing.B) {
 	compare(b, today.withReceipts().serve(b, peer.Valkey(b)), lastRelease(b).withReceipts().serve(b, peer.Valkey(b)))
 }
 
-// compare runs the servers in turn, several times over, and reports the median
-// of each round's ratio of the first to the others.
-func compare(b *testing.B, servers ...*server) {
-	for _, s := range servers {
-		s.run(b, warmUp, unlimited)
-	}
-	table, ratios := newTable(), map[string][]float64{}
-	for range setting("BENCH_ROUNDS", 3) {
-		ours := servers[0].run(b, runTime(), unlimited)
-		ours.print(table, servers[0].name)
-		for _, s := range servers[1:] {
-			theirs := s.run(b, runTime(), unlimited)
-			theirs.print(table, s.name)
-			ratios["rate/"+s.name] = append(ratios["rate/"+s.name], ours.rate/theirs.rate)
-			ratios["p99/"+s.name] = append(ratios["p99/"+s.name], float64(ours.p99)/float64(theirs.p99))
-		}
-	}
-	table.Flush()
-	b.ReportMetric(0, "ns/op")
-	for unit, values := range ratios {
-		b.ReportMetric(median(values), unit)
-	}
-}
-
 func BenchmarkEmbeddedStore(b *testing.B) {
-	s, table := today.serve(b, nil), newTable()
-	s.run(b, warmUp, unlimited)
-	r := s.run(b, runTime(), unlimited)
-	r.print(table, "verifyd, embedded")
-	table.Flush()
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(r.rate, "verifications/s")
+	embedded := setup{name: "verifyd, embedded"}
+	compare(b, embedded.serve(b, nil))
 }
 
 // BenchmarkMillionSessions fills one store by real verifications, and a second
@@ -137,17 +71,8 @@ func BenchmarkMillionSessions(b *testing.B) {
 	full.run(b, time.Hour, million)
 	perSession := (used() - empty) / million
 	tenth.run(b, time.Hour, million/10)
-	table := newTable()
-	var ratios []float64
-	for range 5 {
-		few, many := tenth.run(b, time.Hour, million/100), full.run(b, time.Hour, million/100)
-		few.print(table, "100,000 sessions")
-		many.print(table, "1,000,000 sessions")
-		ratios = append(ratios, many.rate/few.rate)
-	}
-	table.Flush()
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(median(ratios), "rate-ratio")
+	full.name, tenth.name = "1,000,000", "100,000"
+	report(b, takeTurns(5, []*server{full, tenth}, func(s *server) result { return s.run(b, time.Hour, million/100) }))
 	b.ReportMetric(perSession, "bytes/session")
 }
 
