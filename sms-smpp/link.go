@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"verifyd/internal/network"
 	"verifyd/internal/smpp"
 	"verifyd/internal/wait"
 )
@@ -95,7 +96,7 @@ func (l *link) connecting(ctx context.Context) state {
 	if err != nil {
 		return l.waiting(err, false)
 	}
-	l.conn, l.asked = newConn(socket, l.account.Concurrency, l.account.timeout, l.hooks), asked
+	l.conn, l.asked = newConn(network.Direct(socket), l.account.Concurrency, l.account.timeout, l.hooks), asked
 	return l.open
 }
 

@@ -12,6 +12,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"golang.org/x/net/netutil"
+
+	"verifyd/internal/network"
 )
 
 // Limits on a client.
@@ -33,6 +35,13 @@ type listener struct {
 	tls *tls.Config
 }
 
+type directListener struct{ net.Listener }
+
+func (l directListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	return network.Direct(conn), err
+}
+
 // listen binds an address now, serves it once the node runs, and returns the base URL.
 func (n *node) listen(l listener) (string, error) {
 	if _, _, err := net.SplitHostPort(l.address); err != nil {
@@ -42,7 +51,7 @@ func (n *node) listen(l listener) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", l.flag, err)
 	}
-	socket = netutil.LimitListener(socket, maxConnections)
+	socket = netutil.LimitListener(directListener{socket}, maxConnections)
 	n.onClose(func() error {
 		_ = socket.Close() // A server that ran has closed it.
 		return nil

@@ -5,6 +5,8 @@ import (
 	"crypto/tls"
 	"net"
 	"sync"
+
+	"verifyd/internal/network"
 )
 
 // A dialer remembers its open connections, since the client has no way to drop
@@ -30,7 +32,7 @@ func (d *dialer) dial(ctx context.Context, addr string, plain *net.Dialer, confi
 	if err != nil {
 		return nil, err
 	}
-	c := &dialed{Conn: conn, by: d}
+	c := &dialed{Conn: network.Direct(conn), by: d}
 	d.open.Store(c, nil)
 	return c, nil
 }
