@@ -18,7 +18,7 @@ const maxInstances = 16
 
 var errClosed = errors.New("the core has been closed")
 
-// A Pool holds one instance of a core for each processor. Calls are short and
+// A Pool holds up to one instance of a core for each processor. Calls are short and
 // never wait, so more would only take memory. It is safe for concurrent use.
 //
 // A call cannot be interrupted: wazero's checks for that would triple the cost
@@ -66,7 +66,7 @@ func (p *Pool) run(ctx context.Context, calls ...*Call) {
 		}
 		return
 	}
-	defer func() { prog.idle <- inst }()
+	defer func() { prog.giveBack(inst) }()
 	for _, c := range calls {
 		c.forgetOutput()
 		if inst == nil {
@@ -85,7 +85,7 @@ func (p *Pool) run(ctx context.Context, calls ...*Call) {
 func (p *Pool) take() (*program, *instance, error) {
 	for {
 		prog := p.current.Load()
-		if inst, open := <-prog.idle; open {
+		if inst, ok := prog.take(); ok {
 			return prog, inst, nil
 		}
 		if p.current.Load() == prog {

@@ -38,7 +38,7 @@ func instanceOf(t *testing.T, binary []byte) *instance {
 	t.Cleanup(pool.Close)
 	prog, inst, err := pool.take()
 	must(t, err)
-	t.Cleanup(func() { prog.idle <- inst })
+	t.Cleanup(func() { prog.giveBack(inst) })
 	return inst
 }
 
