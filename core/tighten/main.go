@@ -34,8 +34,8 @@
 //	carryBounds      frame.go    keeps what the engine has proved alive where paths meet
 //
 // The engine's checks stay on. The passes add probes: a probe reads the furthest byte that some
-// accesses reach, so that the engine's one check of it covers them all. module.go, reader.go and
-// code.go read and write the binary format.
+// accesses reach, so that the engine's one check of it covers them all. data.go joins the module's
+// tens of thousands of data segments. module.go, reader.go and code.go read and write the binary format.
 //
 // # Why it can be trusted
 //

@@ -9,7 +9,7 @@ import (
 const (
 	magic = "\x00asm\x01\x00\x00\x00"
 
-	importSection, functionSection, codeSection = 2, 3, 10
+	importSection, functionSection, codeSection, dataSection, dataCountSection = 2, 3, 10, 11, 12
 )
 
 type section struct {
@@ -40,6 +40,9 @@ func tighten(module []byte) (out []byte, seen coverage, err error) {
 	// Go imports nothing but functions.
 	imported := (&reader{rest: byID[importSection].content}).number()
 	seen, err = tightenCode(imported, byID[functionSection], byID[codeSection])
+	if data := byID[dataSection]; data != nil && byID[dataCountSection] == nil { // Only with a count can code name a segment.
+		joinData(data)
+	}
 	out = []byte(magic)
 	for _, s := range sections {
 		out = appendSized(append(out, s.id), s.content)
