@@ -1,4 +1,4 @@
-// Package network is what every outgoing connection shares: which DNS server to
+// Package network is what connections share: how a socket is read, which DNS server to
 // ask, whom TLS trusts, and which names mean this machine.
 package network
 
