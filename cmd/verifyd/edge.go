@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -61,6 +62,10 @@ func (n *node) addEdge(ctx context.Context, f *edgeFlags, channels []string) (*f
 	e, err := n.newEdge(ctx, config, f.coreFlags)
 	if err != nil {
 		return nil, err
+	}
+	// A busy edge would collect its small heap several times a second. IP databases make it large enough as it is.
+	if os.Getenv("GOGC") == "" && len(config.IPDatabases) == 0 {
+		debug.SetGCPercent(200)
 	}
 	n.background = append(n.background, func(ctx context.Context) error { e.Run(ctx); return nil })
 	n.edge = e
