@@ -56,8 +56,7 @@ func BenchmarkVerificationsWithReceipts(b *testing.B) {
 }
 
 func BenchmarkEmbeddedStore(b *testing.B) {
-	embedded := setup{name: "verifyd, embedded"}
-	compare(b, embedded.serve(b, nil))
+	compare(b, today.serve(b, nil), lastRelease(b).serve(b, nil))
 }
 
 // BenchmarkMillionSessions fills one store by real verifications, and a second

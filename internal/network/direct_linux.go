@@ -1,10 +1,12 @@
 package network
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"net"
 	"os"
+	"sync"
 	"syscall"
 	"unsafe"
 )
@@ -16,67 +18,87 @@ import (
 // work too, and so lasts long enough for the scheduler to start another thread in the writer's
 // place. On a busy server the threads then spend their time taking turns.
 func Direct(conn net.Conn) net.Conn {
-	if tcp, ok := conn.(*net.TCPConn); ok {
-		if raw, err := tcp.SyscallConn(); err == nil {
-			return &direct{tcp, raw}
-		}
+	tcp, ok := conn.(*net.TCPConn)
+	if !ok {
+		return conn
 	}
-	return conn
+	raw, err := tcp.SyscallConn()
+	if err != nil {
+		return conn
+	}
+	return &direct{tcp, newFlow(syscall.SYS_READ, raw.Read), newFlow(syscall.SYS_WRITE, raw.Write)}
 }
 
 type direct struct {
 	net.Conn
-	raw syscall.RawConn
+	in, out *flow
 }
 
 func (c *direct) Read(p []byte) (int, error) {
-	t := transfer{trap: syscall.SYS_READ, rest: p}
-	err := c.explain("read", c.raw.Read(t.proceed), t.errno)
-	if err == nil && t.done == 0 && len(p) > 0 {
-		err = io.EOF
+	n, err := c.in.move(p)
+	if err == nil && n == 0 && len(p) > 0 {
+		return 0, io.EOF
 	}
-	return t.done, err
+	return n, c.explain("read", err)
 }
 
 func (c *direct) Write(p []byte) (int, error) {
-	t := transfer{trap: syscall.SYS_WRITE, rest: p}
-	err := c.explain("write", c.raw.Write(t.proceed), t.errno)
-	return t.done, err
+	n, err := c.out.move(p)
+	return n, c.explain("write", err)
 }
 
 // explain words an error as package net does.
-func (c *direct) explain(op string, waiting error, errno syscall.Errno) error {
-	if opErr, ok := errors.AsType[*net.OpError](waiting); ok {
-		opErr.Op = op
+func (c *direct) explain(op string, err error) error {
+	if err == nil {
+		return nil
 	}
-	if waiting != nil || errno == 0 {
-		return waiting
+	if waiting, ok := errors.AsType[*net.OpError](err); ok {
+		err = waiting.Err
+	} else {
+		err = os.NewSyscallError(op, err)
 	}
-	return &net.OpError{Op: op, Net: "tcp", Source: c.LocalAddr(), Addr: c.RemoteAddr(), Err: os.NewSyscallError(op, errno)}
+	return &net.OpError{Op: op, Net: "tcp", Source: c.LocalAddr(), Addr: c.RemoteAddr(), Err: err}
 }
 
-// A transfer is one Read, which takes what there is, or one Write, which gives all.
-type transfer struct {
-	trap  uintptr
-	rest  []byte
-	done  int
-	errno syscall.Errno
+// A flow is one direction of a socket. A read takes what there is, and a write gives all.
+type flow struct {
+	trap uintptr
+	// finish calls proceed whenever the socket is ready, until that reports the end.
+	finish func() error
+
+	mu   sync.Mutex
+	rest []byte
+	err  error
 }
 
-// proceed reports whether the transfer is over. If not, it is called again when the socket is ready.
-func (t *transfer) proceed(fd uintptr) (over bool) {
-	for len(t.rest) > 0 {
-		n, _, errno := syscall.RawSyscall(t.trap, fd, uintptr(unsafe.Pointer(&t.rest[0])), uintptr(len(t.rest)))
+func newFlow(trap uintptr, whenReady func(func(fd uintptr) bool) error) *flow {
+	f := &flow{trap: trap}
+	proceed := f.proceed // Made for each call, it would be allocated.
+	f.finish = func() error { return whenReady(proceed) }
+	return f
+}
+
+func (f *flow) move(p []byte) (int, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.rest, f.err = p, nil
+	err := f.finish()
+	return len(p) - len(f.rest), cmp.Or(err, f.err)
+}
+
+func (f *flow) proceed(fd uintptr) (over bool) {
+	for len(f.rest) > 0 {
+		n, _, errno := syscall.RawSyscall(f.trap, fd, uintptr(unsafe.Pointer(&f.rest[0])), uintptr(len(f.rest)))
 		switch errno {
 		case syscall.EINTR:
 		case syscall.EAGAIN:
 			return false
 		case 0:
-			if t.done, t.rest = t.done+int(n), t.rest[n:]; t.trap == syscall.SYS_READ {
+			if f.rest = f.rest[n:]; f.trap == syscall.SYS_READ {
 				return true
 			}
 		default:
-			t.errno = errno
+			f.err = errno
 			return true
 		}
 	}

@@ -32,8 +32,15 @@ func Validate(txns []store.Txn) error {
 type call struct {
 	txns       []store.Txn
 	ops, bytes int
-	results    []store.Result
-	done       chan error
+	// results and err are set before done is closed.
+	results []store.Result
+	err     error
+	done    chan struct{}
+}
+
+func (c *call) finish(err error) {
+	c.err = err
+	close(c.done)
 }
 
 // A Line is where commits wait for the goroutine that applies them.
@@ -53,7 +60,7 @@ func NewLine() *Line { return &Line{ready: make(chan struct{}, 1)} }
 func (l *Line) Commit(ctx context.Context, txns []store.Txn) ([]store.Result, error) {
 	var results []store.Result
 	for len(txns) > 0 {
-		c := &call{done: make(chan error, 1)}
+		c := &call{done: make(chan struct{})}
 		n := 0
 		for ; n < len(txns); n++ {
 			ops, bytes := txns[n].Size()
@@ -87,15 +94,17 @@ func (l *Line) wait(ctx context.Context, c *call) error {
 	if err := l.join(c); err != nil {
 		return err
 	}
-	select {
-	case err := <-c.done:
-		return err
-	case <-ctx.Done():
-		if l.leave(c) {
-			return ctx.Err()
+	if ctx.Done() != nil { // Most commits cannot be cancelled, and a select costs more than a receive.
+		select {
+		case <-c.done:
+		case <-ctx.Done():
+			if l.leave(c) {
+				return ctx.Err()
+			}
 		}
-		return <-c.done
 	}
+	<-c.done
+	return c.err
 }
 
 func (l *Line) join(c *call) error {
@@ -176,7 +185,7 @@ func HasNewWork(txns []store.Txn) bool {
 func (b Batch) RefuseNewWork(err error) (rest Batch) {
 	for _, c := range b.calls {
 		if HasNewWork(c.txns) {
-			c.done <- err
+			c.finish(err)
 		} else {
 			rest.Txns, rest.calls = append(rest.Txns, c.txns...), append(rest.calls, c)
 		}
@@ -190,6 +199,6 @@ func (b Batch) Finish(results []store.Result, err error) {
 		if n := len(c.txns); err == nil {
 			c.results, results = results[:n:n], results[n:]
 		}
-		c.done <- err
+		c.finish(err)
 	}
 }
