@@ -49,13 +49,17 @@ func (d *Directory) SignIn(ctx context.Context, secret string) (*Account, Key, e
 }
 
 func (d *Directory) authenticate(ctx context.Context, hash string, forAPI bool) (*Account, error) {
-	account, err := d.byKey.get(hash, func() (*Account, error) {
-		if d.seed.APIKey != "" && hash == hashKey(d.seed.APIKey) {
-			if err := d.reseed(ctx); err != nil {
-				return nil, err
+	account, err := d.byKey.get(hash, func(last *Account) (*Account, error) {
+		var likely string
+		if last != nil {
+			likely = last.ID
+		}
+		t, err := d.readByKey(ctx, hash, likely)
+		if err == nil && d.seed.APIKey != "" && hash == hashKey(d.seed.APIKey) && (t == nil || !d.seeded.Load()) {
+			if err = d.reseed(ctx); err == nil {
+				t, err = d.readByKey(ctx, hash, DefaultID)
 			}
 		}
-		t, err := d.readByKey(ctx, hash)
 		switch {
 		case err != nil:
 			return nil, err
@@ -74,16 +78,21 @@ func (d *Directory) authenticate(ctx context.Context, hash string, forAPI bool) 
 	return account, err
 }
 
-func (d *Directory) readByKey(ctx context.Context, hash string) (*Tenant, error) {
-	record, err := store.Get(ctx, d.store, partition, keyRecord(hash))
-	if err != nil {
+// readByKey returns the tenant of a live key, or nil. It takes one round trip if that is the likely tenant, and else two.
+func (d *Directory) readByKey(ctx context.Context, hash, likely string) (t *Tenant, err error) {
+	results, err := d.store.Commit(ctx, store.Txn{Partition: partition, Reads: []store.Read{{Name: keyRecord(hash)}, {Name: tenantRecord(likely)}}})
+	if err != nil || results[0].Committed {
 		return nil, err
 	}
 	var id string
-	if err := decode(record, &id); err != nil {
+	if err := decode(results[0].Current[0], &id); err != nil {
 		return nil, err
 	}
-	t, _, err := d.read(ctx, id)
+	if id == likely {
+		err = decode(results[0].Current[1], &t)
+	} else {
+		t, _, err = d.read(ctx, id)
+	}
 	if err != nil || t == nil || t.liveKey(hash) == nil {
 		return nil, err
 	}
@@ -92,7 +101,7 @@ func (d *Directory) readByKey(ctx context.Context, hash string) (*Tenant, error)
 
 // Account returns a tenant's account, revoked or not.
 func (d *Directory) Account(ctx context.Context, id string) (*Account, error) {
-	return d.byID.get(id, func() (*Account, error) {
+	return d.byID.get(id, func(*Account) (*Account, error) {
 		t, err := d.Get(ctx, id)
 		if err != nil {
 			return nil, err

@@ -31,17 +31,20 @@ type entry struct {
 	refreshing atomic.Bool
 }
 
-func (c *cache) get(name string, read func() (*Account, error)) (*Account, error) {
+// get gives read the account that has grown too old, if there is one.
+func (c *cache) get(name string, read func(last *Account) (*Account, error)) (*Account, error) {
 	c.mu.RLock()
 	e, clears := c.entries[name], c.clears
 	c.mu.RUnlock()
 	now := time.Now()
+	var last *Account
 	if e != nil {
+		last = e.account
 		if age := now.Sub(e.readAt); age < refreshAfter || age < maxAge && e.refreshing.Swap(true) {
 			return e.account, nil
 		}
 	}
-	account, err := read()
+	account, err := read(last)
 
 	c.mu.Lock()
 	defer c.mu.Unlock()
