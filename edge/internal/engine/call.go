@@ -30,10 +30,9 @@ type call struct {
 // spareCalls holds calls that have ended, for the room in their lists.
 var spareCalls = sync.Pool{New: func() any { return new(call) }}
 
-// recycle ends a call. Its reply stays valid.
+// recycle ends a call, whose reply stays valid. Each list that it keeps is emptied before its next use.
 func (c *call) recycle() {
-	c.In, c.Out.Reply, c.Err = abi.Input{Records: c.In.Records[:0]}, abi.Reply{}, nil
-	c.policy, c.known, c.task, c.recounts, c.charge = nil, c.known[:0], nil, 0, charge{}
+	*c = call{Call: wasm.Call{In: abi.Input{Records: c.In.Records}, Out: c.Out}, known: c.known, txn: c.txn}
 	spareCalls.Put(c)
 }
 
