@@ -30,9 +30,7 @@ func Generate(jobKey seal.Key, tenant, domain string) (public []byte, sealed str
 		return nil, "", err
 	}
 	public, err = x509.MarshalPKIXPublicKey(&key.PublicKey)
-	var nonce [seal.NonceSize]byte
-	rand.Read(nonce[:])
-	return public, jobKey.Seal(string(nonce[:]), x509.MarshalPKCS1PrivateKey(key), Record(tenant, domain)), err
+	return public, string(jobKey.SealFresh(x509.MarshalPKCS1PrivateKey(key), Record(tenant, domain))), err
 }
 
 type record struct{ selector, sealed string }

@@ -71,7 +71,7 @@ func (ts Tickets) Issue(ctx context.Context, a *Account, job *abi.Job, secret, d
 		Route: a.Name, Provider: a.Provider, Overrides: delivery.FormatOverrides(a.Overrides), Secret: secret, Detail: detail,
 	})
 	partition, name := Place(TicketPrefix, token)
-	value := string([]byte{abi.Format}) + ts.Keys[0].Seal(string(random(seal.NonceSize)), plain, name)
+	value := string([]byte{abi.Format}) + string(ts.Keys[0].SealFresh(plain, name))
 	write := store.Put(name, value, max(time.Until(expiry), time.Second))
 	if _, err := ts.Store.Commit(ctx, store.Txn{Partition: partition, Writes: []store.Write{write}}); err != nil {
 		return ""

@@ -47,7 +47,7 @@ func (s *Service) Set(ctx context.Context, tenant, system, secret string) (hook 
 	if err != nil {
 		return hook, "", err
 	}
-	sealed := tenants.Seal(s.sealing(), key, tenants.HookName(tenant, sys.name))
+	sealed := s.sealing()[0].SealFresh(key, tenants.HookName(tenant, sys.name))
 	hook = tenants.Hook{System: sys.name, SealedSecret: sealed, SetAt: tenants.Now()}
 	_, err = s.Tenants.Update(ctx, tenant, func(t *tenants.Tenant) error {
 		if i := indexOf(t, sys.name); i >= 0 {

@@ -18,7 +18,7 @@ func (d *Directory) Reseal(ctx context.Context, t *Tenant) (problems []string, e
 		if plain, err := keys.Open(string(*f.value), f.name); err != nil {
 			problems = append(problems, f.what+" was sealed with a secret that this server does not have")
 		} else if !keys[0].Sealed(string(*f.value)) {
-			*f.value = Seal(keys, []byte(plain), f.name)
+			*f.value = keys[0].SealFresh([]byte(plain), f.name)
 		}
 	}
 	settings, faults, err := d.clean(ctx, t.ID, t.Settings, anyFault)

@@ -1,18 +1,9 @@
 package tenants
 
 import (
-	"crypto/rand"
-
 	"verifyd/core/seal"
 	"verifyd/internal/domainkey"
 )
-
-// Seal encrypts a value with the current one of some keys, and binds it to a name.
-func Seal(keys seal.Keys, plain []byte, name string) []byte {
-	var nonce [seal.NonceSize]byte
-	rand.Read(nonce[:])
-	return []byte(keys[0].Seal(string(nonce[:]), plain, name))
-}
 
 // A sealedField is one that the edge has sealed. The core seals the test recipients' codes.
 type sealedField struct {

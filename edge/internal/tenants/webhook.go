@@ -70,7 +70,7 @@ func (w Webhook) Unsealed() bool { return len(w.SealedURL) == 0 && w.ShownURL() 
 // SealURL keeps a sealed copy of a URL that has a secret, for backups. Without keys it does nothing.
 func (w *Webhook) SealURL(tenant string, keys seal.Keys) {
 	if len(keys) > 0 && w.Unsealed() {
-		w.SealedURL = Seal(keys, []byte(w.URL), w.urlName(tenant))
+		w.SealedURL = keys[0].SealFresh([]byte(w.URL), w.urlName(tenant))
 	}
 }
 

@@ -68,7 +68,7 @@ func (s *Service) Add(ctx context.Context, tenant, url string, events []string) 
 	}
 	key := make([]byte, secretSize)
 	rand.Read(key)
-	w.SealedSecret = tenants.Seal(s.keys, key, tenants.WebhookName(tenant, w.ID))
+	w.SealedSecret = s.keys[0].SealFresh(key, tenants.WebhookName(tenant, w.ID))
 	w.SealURL(tenant, s.keys)
 	_, err = s.config.Tenants.Update(ctx, tenant, func(t *tenants.Tenant) error {
 		if len(t.Webhooks) >= maxEndpoints {
