@@ -12,6 +12,8 @@ import (
 	"net/url"
 	"strings"
 	"time"
+
+	"verifyd/internal/textfile"
 )
 
 const adminTimeout = 30 * time.Second
@@ -74,7 +76,7 @@ func (f *adminFlags) do(ctx context.Context, call adminCall) ([]byte, error) {
 		return nil, fmt.Errorf("the admin API at --admin-listen %s cannot be reached: %w", f.AdminListen, errors.Unwrap(err))
 	}
 	defer resp.Body.Close()
-	body, err := readWhole("the admin API's answer", resp.Body, maxBackup)
+	body, err := textfile.ReadWhole("the admin API's answer", resp.Body, maxBackup)
 	if err != nil || resp.StatusCode < http.StatusMultipleChoices {
 		return body, err
 	}

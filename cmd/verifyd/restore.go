@@ -3,10 +3,10 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 
 	"verifyd/edge"
+	"verifyd/internal/textfile"
 )
 
 // maxBackup is the most bytes that restore reads from a pipe, and that backup takes from the admin API.
@@ -55,20 +55,13 @@ func (c *restoreCommand) read() ([]byte, error) {
 		}
 		defer in.Close()
 	}
-	return readWhole("the backup", in, maxBackup)
+	return readBackup(in, maxBackup)
 }
 
-// readWhole returns all of what, or an error if it has more than limit bytes.
-// A file on disk may have more, since backup writes one of any size from the store.
-func readWhole(what string, r io.Reader, limit int) ([]byte, error) {
-	if file, ok := r.(*os.File); ok {
-		if info, err := file.Stat(); err == nil {
-			limit = max(limit, int(info.Size()))
-		}
+// readBackup holds only a pipe to limit, since backup writes a file of any size from the store.
+func readBackup(in *os.File, limit int) ([]byte, error) {
+	if info, err := in.Stat(); err == nil {
+		limit = max(limit, int(info.Size()))
 	}
-	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
-	if len(data) > limit {
-		return nil, fmt.Errorf("%s is larger than %d MiB", what, limit>>20)
-	}
-	return data, err
+	return textfile.ReadWhole("the backup", in, limit)
 }

@@ -63,9 +63,14 @@ func readBytes(path string, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1))
+	return ReadWhole(path, f, limit)
+}
+
+// ReadWhole returns all the bytes of what, or an error if it has more than limit, which the error gives in MiB.
+func ReadWhole(what string, r io.Reader, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
 	if len(data) > limit {
-		return nil, fmt.Errorf("%s is larger than %d MiB", path, limit>>20)
+		return nil, fmt.Errorf("%s is larger than %d MiB", what, limit>>20)
 	}
 	return data, err
 }
