@@ -127,7 +127,7 @@ func (c *Codec) seek(num, wire uint64) bool {
 	return false
 }
 
-// nextIsPlain does the work of next, inlined, at the end of a message and for a tag of one byte that is in order.
+// nextIsPlain moves on to the end of a message, or to a tag of one byte that is in order. It is small enough to be inlined.
 func (c *Codec) nextIsPlain() bool {
 	if c.at >= c.end {
 		c.tag = noTag
@@ -141,18 +141,9 @@ func (c *Codec) nextIsPlain() bool {
 	return true
 }
 
-// next reads the tag of the following field.
+// next reads the tag of the following field, where nextIsPlain could not.
 func (c *Codec) next() {
-	if c.at >= c.end {
-		c.tag = noTag
-		return
-	}
-	tag := uint64(c.in[c.at])
-	if tag < 0x80 {
-		c.at++
-	} else {
-		tag = c.takeVarint()
-	}
+	tag := c.takeVarint()
 	if tag|7 < c.tag || tag == noTag || c.err != nil {
 		c.fail("is followed by a field out of order")
 		return
@@ -173,7 +164,9 @@ func (c *Codec) skip() {
 	default:
 		c.fail("has an unknown wire type")
 	}
-	c.next()
+	if !c.nextIsPlain() {
+		c.next()
+	}
 }
 
 func (c *Codec) takeVarint() uint64 {
