@@ -20,7 +20,7 @@ func readPhone(a *abi.Address, text, region string) {
 		return
 	}
 	code, national := int(number.GetCountryCode()), phonenumbers.GetNationalSignificantNumber(number)
-	a.Normal, a.CallingCode = "+"+strconv.Itoa(code)+national, int64(code)
+	a.Normal, a.CallingCode = e164(number), int64(code)
 	// An unallocated number of a shared calling code counts as its main country's.
 	if a.Country = phonenumbers.GetRegionCodeForNumber(number); a.Country == "" || a.Country == phonenumbers.UNKNOWN_REGION {
 		a.Country = phonenumbers.GetRegionCodeForCountryCode(code)
